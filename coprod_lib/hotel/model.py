@@ -1,0 +1,150 @@
+"""The hotel of chapter 7: one night, two kinds of reservation, and walk-ins."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from coprod_lib import checks
+
+__all__ = ["Night", "Reservations", "WalkIns"]
+
+
+def _store(model: object, **clean: Any) -> None:
+    for name, value in clean.items():
+        object.__setattr__(model, name, value)
+
+
+@dataclass(frozen=True)
+class Reservations:
+    """One kind of reservation: guaranteed by card, or held until 6 p.m.
+
+    Parameters
+    ----------
+    requests
+        Mean requests in each booking period, earliest first (the mean of r_t).
+    survival
+        Chance that a reservation held at a period's start outlasts it (q_t); one number, or one a period.
+        A reservation cannot cancel in the period in which it is made (equations 7.2 and 7.3).
+    show
+        Chance that a reservation held on the morning of the target date turns up (q_0).
+    rate
+        Revenue from a guest who gets a room, net of variable cost (π). A no-show pays nothing.
+    walk_cost
+        Penalty for a guest who turns up and gets no room, on top of the lost rate (p).
+    booked
+        Reservations already held when the first period starts.
+    dispersion
+        Variance of a period's requests over their mean; one number, or one a period. At 1 requests are
+        Poisson, as in the thesis, and above 1 negative binomial.
+
+    Examples
+    --------
+    >>> Reservations(requests=[70, 50], survival=0.9, show=0.9, rate=100, walk_cost=250).survival
+    (0.9, 0.9)
+    """
+
+    requests: tuple[float, ...]
+    survival: tuple[float, ...]
+    show: float
+    rate: float
+    walk_cost: float
+    booked: int = 0
+    dispersion: tuple[float, ...] = 1.0  # type: ignore[assignment]
+
+    if TYPE_CHECKING:  # The constructor accepts more than the tuples that it stores.
+
+        def __init__(
+            self,
+            requests: Sequence[float] | checks.Floats,
+            survival: float | Sequence[float] | checks.Floats,
+            show: float,
+            rate: float,
+            walk_cost: float,
+            booked: int = 0,
+            dispersion: float | Sequence[float] | checks.Floats = 1.0,
+        ) -> None: ...
+
+    def __post_init__(self) -> None:
+        requests = checks.numbers("requests", self.requests, 0)
+        if requests.ndim != 1:
+            raise checks.refuse("requests", self.requests, "a list with one mean for each booking period")
+        each = requests.size, "period of requests"
+        _store(
+            self,
+            requests=tuple(requests.tolist()),
+            survival=tuple(checks.one_or_each("survival", self.survival, *each, 0, 1).tolist()),
+            show=checks.number("show", self.show, 0, 1),
+            rate=checks.number("rate", self.rate, 0),
+            walk_cost=checks.number("walk_cost", self.walk_cost, 0),
+            booked=checks.whole("booked", self.booked),
+            dispersion=tuple(checks.one_or_each("dispersion", self.dispersion, *each, 1).tolist()),
+        )
+
+
+@dataclass(frozen=True)
+class WalkIns:
+    """Guests with no reservation, who can be turned away at no penalty.
+
+    Parameters
+    ----------
+    requests
+        Mean number who ask for a room on the target date (the mean of r_W).
+    rate
+        Revenue from each who gets one (π_W).
+    dispersion
+        Variance of their number over its mean: 1 for Poisson, above 1 for negative binomial.
+    """
+
+    requests: float
+    rate: float
+    dispersion: float = 1.0
+
+    def __post_init__(self) -> None:
+        _store(
+            self,
+            requests=checks.number("requests", self.requests, 0),
+            rate=checks.number("rate", self.rate, 0),
+            dispersion=checks.number("dispersion", self.dispersion, 1),
+        )
+
+
+@dataclass(frozen=True)
+class Night:
+    """One target date at a hotel with ``capacity`` identical rooms (C), as in equations 7.1 to 7.9.
+
+    On the day the ``holds`` arrive first, then the ``walk_ins``, and the ``guaranteed`` guests last.
+
+    >>> Night(
+    ...     capacity=300,
+    ...     guaranteed=Reservations([70] * 4, survival=0.9, show=0.9, rate=100, walk_cost=250),
+    ...     holds=Reservations([40] * 4, survival=0.9, show=0.5, rate=100, walk_cost=100),
+    ...     walk_ins=WalkIns(requests=30, rate=150),
+    ... ).periods
+    4
+    """
+
+    capacity: int
+    guaranteed: Reservations
+    holds: Reservations
+    walk_ins: WalkIns
+
+    def __post_init__(self) -> None:
+        _store(self, capacity=checks.whole("capacity", self.capacity, 1))
+        for name, kind in (("guaranteed", Reservations), ("holds", Reservations), ("walk_ins", WalkIns)):
+            if not isinstance(getattr(self, name), kind):
+                raise checks.refuse(name, getattr(self, name), f"a hotel.{kind.__name__}")
+        if len(self.holds.requests) != self.periods:
+            accepted = f"a list of {self.periods}, as long as guaranteed.requests"
+            raise checks.refuse("holds.requests", list(self.holds.requests), accepted)
+
+    @property
+    def periods(self) -> int:
+        """Booking periods before the target date (T)."""
+        return len(self.guaranteed.requests)
+
+
+def checked_night(name: str, value: Any) -> Night:
+    """``value`` if it is a night, or else the error for the argument called ``name``."""
+    if not isinstance(value, Night):
+        raise checks.refuse(name, value, "a hotel.Night")
+    return value
