@@ -1,0 +1,112 @@
+"""The plant of program (S): its yields, its demand and its costs."""
+
+from dataclasses import dataclass, fields
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from coprod_lib import checks
+from coprod_lib.checks import Floats
+from coprod_lib.production.yields import NestedBeta
+
+__all__ = ["Plant"]
+
+
+@dataclass(frozen=True, init=False, eq=False, repr=False)
+class Plant:
+    """A process whose every lot splits at random into nested grades (equations 1.1 to 1.10).
+
+    Whatever comes one a grade is listed best grade first, and is kept as a read-only array.
+
+    Parameters
+    ----------
+    yields
+        q: how a lot splits into grades.
+    demand
+        d: units a period, one number a grade; or one such row a period, the last repeating for ever.
+    unit_cost
+        c: the cost of each unit started, whatever grade it turns out to be.
+    holding_cost
+        h: the cost of a unit in stock at the end of a period. One number, or one a grade.
+    backorder_cost
+        p: the cost of a unit still owed at the end of a period. One number, or one a grade.
+    discount
+        r: what a cost is worth one period earlier. Costs are discounted to the first measured period.
+    initial_stock
+        J_0: one number, or one a grade. A negative number is a backlog.
+
+    Examples
+    --------
+    >>> plant = Plant(NestedBeta([(3, 7), (9, 1)]), [270, 630], 8, holding_cost=1, backorder_cost=[19, 9])
+    >>> plant.service_level.tolist()
+    [0.95, 0.9]
+    """
+
+    yields: NestedBeta
+    demand: Floats
+    unit_cost: float
+    holding_cost: Floats
+    backorder_cost: Floats
+    discount: float
+    initial_stock: Floats
+
+    def __init__(
+        self,
+        yields: NestedBeta,
+        demand: ArrayLike,
+        unit_cost: float,
+        holding_cost: ArrayLike,
+        backorder_cost: ArrayLike,
+        discount: float = 1.0,
+        initial_stock: ArrayLike = 0,
+    ) -> None:
+        if not isinstance(yields, NestedBeta):
+            raise checks.refuse("yields", yields, "a NestedBeta, such as NestedBeta([(3, 7), (9, 1)])")
+        grades = yields.grades
+        rows = np.atleast_2d(checks.numbers("demand", demand, 0))
+        if rows.shape[1:] != (grades,):
+            raise checks.refuse(
+                "demand", demand, f"a list of {grades} (one a grade), or one such row a period"
+            )
+        vars(self).update(
+            yields=yields,
+            demand=rows,
+            unit_cost=checks.number("unit_cost", unit_cost, 0),
+            holding_cost=checks.one_or_each("holding_cost", holding_cost, grades, "grade", 0),
+            backorder_cost=checks.one_or_each("backorder_cost", backorder_cost, grades, "grade", 0),
+            discount=checks.number("discount", discount, 0, 1, exclusive=True),
+            initial_stock=checks.one_or_each("initial_stock", initial_stock, grades, "grade"),
+        )
+
+    @property
+    def grades(self) -> int:
+        """The number of grades, n."""
+        return self.yields.grades
+
+    @property
+    def service_level(self) -> Floats:
+        """α = p / (h + p) for each grade: the newsvendor's chance of meeting demand (chapter 3)."""
+        total = self.holding_cost + self.backorder_cost
+        if (total == self.backorder_cost).any():
+            accepted = "above 0 (free storage asks for a service level of 1, which no finite lot reaches)"
+            raise checks.refuse("holding_cost", self.holding_cost, accepted)
+        return self.backorder_cost / total
+
+    def demand_over(self, periods: int) -> Floats:
+        """The demand of the first ``periods`` periods, shaped ``(periods, grades)``."""
+        return self.demand.take(np.arange(checks.whole("periods", periods)), axis=0, mode="clip")
+
+    def _values(self) -> tuple[object, ...]:
+        return self.yields, *(tuple(np.ravel(getattr(self, field.name))) for field in fields(self)[1:])
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Plant) and self._values() == other._values()
+
+    def __hash__(self) -> int:
+        return hash(self._values())
+
+    def __repr__(self) -> str:
+        shown = {field.name: np.asarray(getattr(self, field.name)).tolist() for field in fields(self)}
+        if len(self.demand) > 4:
+            shown["demand"] = f"<{len(self.demand)} periods, from {self.demand[0].tolist()}>"
+        return "Plant(\n" + "".join(f"    {name}={value},\n" for name, value in shown.items()) + ")"

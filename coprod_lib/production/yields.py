@@ -1,0 +1,124 @@
+"""The random yields of a lot: nested Beta fractions, with their exact moments and their fractiles."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from coprod_lib import checks
+from coprod_lib.checks import Floats
+from coprod_lib.production.fractiles import product_fractile
+
+__all__ = ["NestedBeta"]
+
+
+@dataclass(frozen=True, init=False)
+class NestedBeta:
+    """The yields q of the grades, best first, built from independent Beta fractions (chapter 5).
+
+    The last fraction is the share of a lot that meets the loosest specification. Each earlier fraction β_i
+    is the share of the units good enough for grade i + 1 that are also good enough for grade i.
+
+    Parameters
+    ----------
+    shapes
+        One pair of positive Beta shapes a grade, best grade first.
+
+    Examples
+    --------
+    >>> yields = NestedBeta([(3, 7), (6, 4), (9, 1)])
+    >>> yields.mean.round(3).tolist(), yields.cv.round(3).tolist()
+    ([0.162, 0.378, 0.36], [0.546, 0.336, 0.384])
+    """
+
+    shapes: tuple[tuple[float, float], ...]
+
+    def __init__(self, shapes: ArrayLike) -> None:
+        pairs = checks.numbers("shapes", shapes, 0, exclusive=True)
+        if pairs.ndim != 2 or pairs.shape[1] != 2:
+            raise checks.refuse("shapes", shapes, "a list of (a, b) pairs, one a grade")
+        object.__setattr__(self, "shapes", tuple((a, b) for a, b in pairs.tolist()))
+
+    @property
+    def grades(self) -> int:
+        """The number of grades, n."""
+        return len(self.shapes)
+
+    @property
+    def mean(self) -> Floats:
+        """Each grade's expected yield."""
+        return self.from_betas([a / (a + b) for a, b in self.shapes])
+
+    @property
+    def covariance(self) -> Floats:
+        """The covariance matrix of the yields."""
+        # A yield is a product of independent terms, each β, 1 - β or 1, so E[q_i q_j] is a product too.
+        ratio = np.ones((self.grades, self.grades))
+        for k, (a, b) in enumerate(self.shapes):
+            slope = np.zeros(self.grades)
+            slope[: k + 1], slope[k + 1 : k + 2] = 1 / a, -1 / b
+            ratio *= 1 + np.outer(slope, slope) * a * b / (a + b + 1)
+        return (ratio - 1) * np.outer(self.mean, self.mean)
+
+    @property
+    def std(self) -> Floats:
+        """Each grade's standard deviation of yield, σ."""
+        return np.sqrt(np.diag(self.covariance))
+
+    @property
+    def cv(self) -> Floats:
+        """Each grade's coefficient of variation: the standard deviation over the mean."""
+        return self.std / self.mean
+
+    @property
+    def correlation(self) -> Floats:
+        """The correlation matrix of the yields."""
+        return self.covariance / np.outer(self.std, self.std)
+
+    def from_betas(self, betas: ArrayLike) -> Floats:
+        """The yields that the fractions β give. The last axis runs over the grades.
+
+        >>> NestedBeta([(1, 1), (1, 1)]).from_betas([0.25, 0.5]).tolist()
+        [0.125, 0.375]
+        """
+        yields = np.array(betas, dtype=float)
+        if yields.shape[-1:] != (self.grades,):
+            raise checks.refuse("betas", yields.shape, f"shaped (..., {self.grades})")
+        for i in range(self.grades - 1, 0, -1):
+            yields[..., i - 1] *= yields[..., i]
+            yields[..., i] -= yields[..., i - 1]
+        return yields
+
+    def sample(self, rng: np.random.Generator, shape: int | tuple[int, ...] = ()) -> Floats:
+        """Independent lots' yields, shaped ``(*shape, grades)``."""
+        a, b = np.transpose(self.shapes)
+        return self.from_betas(rng.beta(a, b, size=(*np.atleast_1d(shape), self.grades)))
+
+    def fractile(self, service_level: ArrayLike, periods: int = 1, *, aggregate: bool = True) -> Floats:
+        """The yield that each grade reaches with chance ``service_level``, to within 1e-4 (chapter 3).
+
+        Parameters
+        ----------
+        service_level
+            α: one chance below 1, or one a grade.
+        periods
+            The number of lots whose yields are added up.
+        aggregate
+            True counts a grade together with all better ones, which gives Aφ(periods). False counts the
+            grade alone, which gives φ(periods).
+
+        Examples
+        --------
+        >>> NestedBeta([(3, 7), (6, 4), (9, 1)]).fractile(0.95, periods=2).round(3).tolist()
+        [0.144, 0.74, 1.555]
+        """
+        levels = checks.one_or_each("service_level", service_level, self.grades, "grade", 0, 1)
+        if levels.max() == 1:
+            raise checks.refuse("service_level", service_level, "below 1, which no finite lot reaches")
+        periods = checks.whole("periods", periods, 1)
+        fractiles = []
+        for i, level in enumerate(levels.tolist()):
+            # A unit of grade i alone also fails the next tighter test, and 1 - Beta(a, b) is Beta(b, a).
+            fails = () if aggregate or i == 0 else (self.shapes[i - 1][::-1],)
+            fractiles.append(product_fractile(fails + self.shapes[i:], level, periods))
+        return np.array(fractiles)
