@@ -28,7 +28,7 @@ class NestedBeta:
     --------
     >>> yields = NestedBeta([(3, 7), (6, 4), (9, 1)])
     >>> yields.mean.round(3).tolist(), yields.cv.round(3).tolist()
-    ([0.162, 0.378, 0.36], [0.546, 0.336, 0.384])
+    ([0.162, 0.378, 0.36], [0.546, 0.336, 0.385])
     """
 
     shapes: tuple[tuple[float, float], ...]

@@ -1,0 +1,263 @@
+"""Runs policies on random or given yields, a block of replications at a time."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import combinations
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from coprod_lib import checks
+from coprod_lib.checks import Floats
+from coprod_lib.estimate import Estimate
+from coprod_lib.production.model import Plant
+from coprod_lib.production.rules import RULES, Policy, Rule
+
+__all__ = ["Comparison", "Paths", "Run", "compare", "draw_paths", "simulate"]
+
+_BLOCK_PATHS, _BLOCK_YIELDS = 4096, 2**21  # the most that one block holds
+_ROUNDING = 1e-9  # a shortfall below this share of a path's stock is rounding error
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Paths:
+    """What happened in every period, warm-up included, indexed by replication, period and grade."""
+
+    yields: Floats  #: q, by grade
+    lots: Floats  #: N
+    downgrades: Floats  #: W, from each grade to the next
+    stock: Floats  #: J at the end of the period, by grade
+    costs: Floats  #: the period's whole cost, not discounted
+
+    def __repr__(self) -> str:
+        return "<Paths: {:,} replications of {:,} periods>".format(*self.lots.shape)
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """One policy's results over the measured periods. The three parts add up to ``cost``."""
+
+    cost: Estimate
+    production_cost: Estimate
+    holding_cost: Estimate
+    backorder_cost: Estimate
+    service_level: tuple[Estimate, ...]  #: for each grade, the share of periods that end with none owed
+    costs: Floats | None = field(default=None, repr=False)  #: each replication's cost, if paths were kept
+    paths: Paths | None = field(default=None, repr=False)  #: each replication's history, if kept
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """Several policies run on the same yields."""
+
+    runs: Mapping[str, Run]  #: each policy's own results, by name
+    _differences: Mapping[tuple[str, str], Estimate] = field(repr=False)
+
+    def difference(self, first: str, second: str) -> Estimate:
+        """The cost of ``first`` less that of ``second``, paired path by path."""
+        pair = checks.choice("first", first, [*self.runs]), checks.choice("second", second, [*self.runs])
+        if first == second:
+            return self.runs[first].cost.scaled(0)
+        return self._differences.get(pair) or self._differences[second, first].scaled(-1)
+
+    def __repr__(self) -> str:
+        return f"Comparison({', '.join(f'{name}: {run.cost}' for name, run in self.runs.items())})"
+
+
+def draw_paths(plant: Plant, periods: int, replications: int, seed: int = 0) -> Floats:
+    """The yields that ``simulate`` uses with this seed, shaped ``(replications, periods, grades)``.
+
+    Here ``periods`` includes any warm-up. More replications extend the same sample.
+    """
+    return np.concatenate([*_blocks(plant, checks.whole("periods", periods, 1), replications, seed, None)])
+
+
+def _blocks(
+    plant: Plant, length: int, replications: int, seed: int, paths: ArrayLike | None
+) -> Iterator[Floats]:
+    size = min(_BLOCK_PATHS, max(_BLOCK_YIELDS // (length * plant.grades), 1))
+    if paths is None:
+        # One stream, read a whole path at a time, makes the sample the same for any size of block.
+        rng, count = (
+            np.random.default_rng(checks.whole("seed", seed)),
+            checks.whole("replications", replications, 1),
+        )
+        return (plant.yields.sample(rng, (min(size, count - i), length)) for i in range(0, count, size))
+    given = checks.numbers("paths", paths, 0, 1)
+    if given.shape[1:] != (length, plant.grades):
+        shape = f"(replications, warmup + periods, grades), here (replications, {length}, {plant.grades})"
+        raise checks.refuse("paths", given.shape, f"shaped {shape}")
+    if (most := (given @ np.ones(plant.grades)).max()) > 1 + 1e-6:
+        raise checks.refuse("paths", most, "yields that add up to at most 1 in each lot")
+    return (given[i : i + size] for i in range(0, len(given), size))
+
+
+def _as_policy(plant: Plant, policy: str | Policy) -> Policy:
+    if isinstance(policy, str) and policy in RULES:
+        return Rule(plant, policy)
+    if isinstance(policy, str | type) or not all(
+        callable(getattr(policy, m, None)) for m in ("lot", "downgrade")
+    ):
+        raise checks.refuse(
+            "policy", policy, f"one of {', '.join(RULES)}, or an object with lot and downgrade"
+        )
+    return policy
+
+
+def _decision(name: str, period: int, answer: ArrayLike, shape: tuple[int, ...]) -> Floats:
+    """A policy's answer as an array, if it has the right shape and no negative amount."""
+    name = f"policy.{name} in period {period}"
+    try:
+        amounts = np.asarray(answer, dtype=float)
+    except (TypeError, ValueError):
+        raise checks.refuse(name, answer, f"numbers shaped {shape}") from None
+    if amounts.shape not in ((), shape):
+        raise checks.refuse(name, amounts.shape, f"one number, or shaped {shape}")
+    if not (good := (amounts >= -_ROUNDING) & (amounts < np.inf)).all():
+        raise checks.refuse(name, amounts[~good][0], "finite and not negative")
+    return np.broadcast_to(amounts, shape)
+
+
+def _play(plant: Plant, policy: Policy, yields: Floats, warmup: int, history: list[Floats] | None) -> Floats:
+    """One block, with yields indexed by period, grade and path. Returns a row for each measure of a Run."""
+    length, grades, count = yields.shape
+    totals = np.zeros((4 + grades, count))
+    stock = np.repeat(plant.initial_stock[:, None], count, axis=1)
+    steps = []
+    for period, demand in enumerate(plant.demand_over(length)):
+        stock.flags.writeable = False
+        lot = _decision("lot", period, policy.lot(period, stock.T), (count,))
+        net = stock + lot * yields[period] - demand[:, None]  # equation 1.5
+        net.flags.writeable = False
+        if hasattr(policy, "observe"):
+            policy.observe(period, yields[period].T)
+        moved = _decision("downgrade", period, policy.downgrade(period, net.T), (count, grades - 1)).T
+        stock = net.copy()
+        stock[:-1] -= moved
+        stock[1:] += moved
+        noise = -_ROUNDING * (np.abs(net).sum(axis=0) + demand.sum())
+        if (overdrawn := stock - np.minimum(net, 0) < noise).any():  # equation 1.6
+            grade, path = np.argwhere(overdrawn)[0]
+            spare = moved[grade, path] + stock[grade, path] - min(net[grade, path], 0)
+            accepted = f"at most the stock that is there ({spare:,.6g} of grade {grade + 1})"
+            raise checks.refuse(f"policy.downgrade in period {period}", moved[grade, path], accepted)
+        if period < warmup and history is None:
+            continue
+        held = np.maximum(stock, 0)
+        parts = np.array(
+            [plant.unit_cost * lot, plant.holding_cost @ held, plant.backorder_cost @ (held - stock)]
+        )
+        if period >= warmup:
+            totals[1:4] += plant.discount ** (period - warmup) * parts
+            totals[4:] += stock >= noise
+        if history is not None:
+            steps.append(np.vstack([yields[period], lot, moved, stock, parts.sum(axis=0)]))
+    if history is not None:
+        history.append(np.array(steps).transpose(2, 0, 1))
+    totals[0] = totals[1:4].sum(axis=0)
+    totals[4:] /= length - warmup
+    return totals
+
+
+def _pool(so_far: Sequence[Estimate], samples: Sequence[Floats] | Floats) -> list[Estimate]:
+    fresh = [Estimate.of(row) for row in samples]
+    return [old.pooled(new) for old, new in zip(so_far, fresh, strict=True)] if so_far else fresh
+
+
+def _run(plant: Plant, measures: Sequence[Estimate], history: list[Floats] | None, warmup: int) -> Run:
+    cost, production, holding, backorder, *service = measures
+    costs = paths = None
+    if history:
+        table, n = np.concatenate(history), plant.grades
+        table.flags.writeable = False
+        yields, lots, moved, stock, spent = np.split(table, [n, n + 1, 2 * n, 3 * n], axis=2)
+        paths = Paths(yields, lots[..., 0], moved, stock, spent[..., 0])
+        costs = paths.costs[:, warmup:] @ plant.discount ** np.arange(table.shape[1] - warmup)
+    return Run(cost, production, holding, backorder, tuple(service), costs, paths)
+
+
+def compare(
+    plant: Plant,
+    policies: Sequence[str] | Mapping[str, str | Policy],
+    periods: int,
+    *,
+    warmup: int = 0,
+    replications: int = 10_000,
+    seed: int = 0,
+    paths: ArrayLike | None = None,
+    keep_paths: bool = False,
+) -> Comparison:
+    """Simulate several policies on the same yields, so that their differences are measured sharply.
+
+    ``policies`` is a list of rule names, or a dictionary from labels to policies. The other arguments are
+    those of ``simulate``, except that histories are kept only if ``keep_paths`` is true.
+
+    >>> from coprod_lib import thesis
+    >>> result = compare(thesis.plant("1A"), ["L2D2", "L4D2"], periods=4, warmup=4)
+    >>> low, high = result.difference("L2D2", "L4D2").interval()
+    >>> 4_000 < low < high < 5_000
+    True
+    """
+    if isinstance(policies, list | tuple) and all(isinstance(name, str) for name in policies):
+        policies = {name: name for name in policies}
+    if not isinstance(policies, Mapping) or not policies:
+        raise checks.refuse("policies", policies, "a list of rule names, or a dictionary of policies")
+    players = {name: _as_policy(plant, policy) for name, policy in policies.items()}
+    warmup = checks.whole("warmup", warmup)
+    pairs = list(combinations(players, 2))
+    measures: dict[str, list[Estimate]] = {name: [] for name in players}
+    histories: dict[str, list[Floats] | None] = {name: [] if keep_paths else None for name in players}
+    differences: list[Estimate] = []
+    for block in _blocks(plant, warmup + checks.whole("periods", periods, 1), replications, seed, paths):
+        yields, costs = block.transpose(1, 2, 0).copy(), {}
+        yields.flags.writeable = False
+        for name, policy in players.items():
+            totals = _play(plant, policy, yields, warmup, histories[name])
+            measures[name], costs[name] = _pool(measures[name], totals), totals[0]
+        differences = _pool(differences, [costs[first] - costs[second] for first, second in pairs])
+    runs = {name: _run(plant, measures[name], histories[name], warmup) for name in players}
+    return Comparison(runs, dict(zip(pairs, differences, strict=True)))
+
+
+def simulate(
+    plant: Plant,
+    policy: str | Policy,
+    periods: int,
+    *,
+    warmup: int = 0,
+    replications: int = 10_000,
+    seed: int = 0,
+    paths: ArrayLike | None = None,
+    keep_paths: bool = False,
+) -> Run:
+    """Estimate a policy's cost in program (S) and the service that it gives.
+
+    Parameters
+    ----------
+    plant
+        The plant to run, from its initial stock.
+    policy
+        A name in ``RULES``, such as ``"L4D2"``, or any ``Policy``. A negative lot, or a downgrade of stock
+        that is not there, raises a ValueError.
+    periods
+        How many periods are measured.
+    warmup
+        How many periods are run before those, at no charge. Chapter 5 uses 4 and 4.
+    replications, seed
+        How many paths of yields to draw, and from which seed. One seed gives every policy the same yields.
+    paths
+        Yields to replay in place of drawing any, shaped ``(replications, warmup + periods, grades)``.
+    keep_paths
+        Whether the run keeps its ``costs`` and ``paths``, as it always does for given ``paths``. Otherwise
+        memory does not grow with the replications.
+
+    Examples
+    --------
+    >>> from coprod_lib import thesis
+    >>> run = simulate(thesis.plant("1C"), "L4D2", periods=4, warmup=4)
+    >>> round(run.cost.mean, -2)
+    32800.0
+    """
+    keep = keep_paths or paths is not None
+    options = {"warmup": warmup, "replications": replications, "seed": seed}
+    return compare(plant, {"": policy}, periods, paths=paths, keep_paths=keep, **options).runs[""]
