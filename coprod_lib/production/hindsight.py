@@ -1,0 +1,150 @@
+"""LB1, the cost of a planner who knows every yield in advance (chapter 4)."""
+
+from collections.abc import Iterator
+
+import highspy
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+from scipy.special import betaincinv
+
+from coprod_lib import checks
+from coprod_lib.checks import Floats
+from coprod_lib.estimate import Estimate
+from coprod_lib.production.model import Plant
+
+__all__ = ["hindsight_bound", "hindsight_costs"]
+
+BATCHES = 16  # fewer and larger batches are more precise, but measure their own error less well
+
+
+class _Program:
+    """Linear program 4.13, built once. A new path changes only the yields, and starts from the last basis.
+
+    The columns are the lots, then stock, backlog and downgrades by period and grade. Each row is the
+    balance 1.5 of one grade in one period.
+    """
+
+    def __init__(self, plant: Plant, periods: int, warmup: int) -> None:
+        length, self.grades = warmup + periods, plant.grades
+        each = sparse.eye(length)
+        output = sparse.kron(each, np.ones((plant.grades, 1)))
+        growth = sparse.kron(each - sparse.eye(length, k=-1), sparse.eye(plant.grades))
+        moves = sparse.kron(each, np.diff(np.eye(plant.grades)))
+        matrix = sparse.hstack([output, -growth, growth, moves], format="csr")
+
+        need = np.array(plant.demand_over(length))
+        need[0] -= plant.initial_stock
+        weights = np.r_[np.zeros(warmup), plant.discount ** np.arange(periods)]
+        prices = plant.unit_cost, plant.holding_cost, plant.backorder_cost, np.zeros(plant.grades - 1)
+        costs = np.concatenate([np.outer(weights, price).ravel() for price in prices])
+
+        # The solver's tolerances are absolute, so work in units that suit them, whatever the user's are.
+        unit, money = np.abs(need).max() / 1000 or 1.0, costs.max() / 1000 or 1.0
+        need, costs, self.scale = need.ravel() / unit, costs / money, unit * money
+        self.solver = highspy.Highs()
+        self.solver.setOptionValue("output_flag", False)
+        self.solver.addVars(costs.size, np.zeros(costs.size), np.full(costs.size, np.inf))
+        self.solver.changeColsCost(costs.size, np.arange(costs.size), costs)
+        self.solver.addRows(need.size, need, need, matrix.nnz, matrix.indptr, matrix.indices, matrix.data)
+
+    def cost(self, path: Floats) -> float:
+        for row, fraction in enumerate(path.ravel().tolist()):
+            self.solver.changeCoeff(row, row // self.grades, fraction)
+        for _ in range(2):
+            self.solver.run()
+            status = self.solver.getModelStatus()
+            if status == highspy.HighsModelStatus.kOptimal:
+                return max(self.solver.getObjectiveValue(), 0.0) * self.scale
+            self.solver.clearSolver()  # the old basis may be singular for these yields: start afresh
+        raise RuntimeError(f"HiGHS could not solve the hindsight program ({status.name})")
+
+
+def _checked(plant: Plant, paths: ArrayLike, warmup: int, periods: int | None = None) -> Floats:
+    yields = checks.numbers("paths", paths, 0, 1)
+    length = warmup + (periods or max(yields.shape[1] - warmup if yields.ndim == 3 else 1, 1))
+    if yields.shape[1:] != (length, plant.grades):
+        shape = f"(replications, {length if periods else 'warmup + periods'}, {plant.grades})"
+        raise checks.refuse("paths", yields.shape, f"shaped {shape}")
+    if (most := yields.sum(axis=2).max()) > 1 + 1e-9:
+        raise checks.refuse("paths", most, "yields that add up to at most 1 in each lot")
+    return yields
+
+
+def _sobol_batches(plant: Plant, length: int, replications: int, seed: int) -> Iterator[Floats]:
+    """Independent batches of paths. Each path has the right law, and a batch spreads them evenly."""
+    from scipy.stats import qmc
+
+    a, b = np.transpose(plant.yields.shapes)
+    count = min(BATCHES, replications)
+    for batch, rng in enumerate(np.random.default_rng(seed).spawn(count)):
+        size = (replications + batch) // count
+        points = qmc.Sobol(length * plant.grades, rng=rng).random_base2((size - 1).bit_length())[:size]
+        yield plant.yields.from_betas(betaincinv(a, b, points.reshape(size, length, plant.grades)))
+
+
+def hindsight_costs(plant: Plant, paths: ArrayLike, *, warmup: int = 0) -> Floats:
+    """The least cost of each path for a planner who sees it in advance: the value of program 4.13.
+
+    No policy costs less on that path. ``paths`` holds yields, shaped (replications, warmup + periods,
+    grades); ``warmup`` is as in ``hindsight_bound``.
+
+    A planner who needs 10 units a period, and foresees a poor second lot, starts 40 at once and holds 10:
+
+    >>> from coprod_lib.production import NestedBeta, Plant
+    >>> plant = Plant(NestedBeta([(2, 2)]), demand=[10], unit_cost=8, holding_cost=1, backorder_cost=19)
+    >>> hindsight_costs(plant, [[[0.5], [0.1]]]).round(6).tolist()
+    [330.0]
+    """
+    warmup = checks.whole("warmup", warmup)
+    yields = _checked(plant, paths, warmup)
+    program = _Program(plant, yields.shape[1] - warmup, warmup)
+    return np.array([program.cost(path) for path in yields])
+
+
+def hindsight_bound(
+    plant: Plant,
+    periods: int,
+    *,
+    warmup: int = 0,
+    replications: int = 4096,
+    seed: int = 0,
+    paths: ArrayLike | None = None,
+) -> Estimate:
+    """LB1 (equation 4.1): a lower bound on the expected cost of every policy.
+
+    Parameters
+    ----------
+    plant
+        The plant, with its discount, initial stock and demand.
+    periods
+        The number of periods whose cost counts, T.
+    warmup
+        Periods run first, whose cost does not count, as in ``simulate``. The result then bounds what
+        ``simulate`` reports for the same warm-up. It is a weak bound, since hindsight stocks up while
+        production is free. The thesis's own figure has no warm-up.
+    replications
+        The number of paths, one linear program each. Any number works; a power of two is the most precise.
+    seed
+        Fixes the paths. They come in 16 independent batches of scrambled Sobol points, and the error
+        comes from the spread of the batch means, so the result's ``count`` is the number of batches.
+        These are not the paths that ``simulate`` draws from the same seed.
+    paths
+        Yields to use in place of ``replications`` and ``seed``, shaped (replications, warmup + periods,
+        grades). The error treats them as independent.
+
+    Examples
+    --------
+    >>> from coprod_lib.production import NestedBeta, Plant
+    >>> yields = NestedBeta([(300, 700), (600, 400), (900, 100)])
+    >>> plant = Plant(yields, demand=[162, 378, 360], unit_cost=8, holding_cost=1, backorder_cost=19)
+    >>> round(hindsight_bound(plant, periods=4, replications=512).mean, -2)
+    32400.0
+    """
+    periods, warmup = checks.whole("periods", periods, 1), checks.whole("warmup", warmup)
+    if paths is not None:
+        return Estimate.of(hindsight_costs(plant, _checked(plant, paths, warmup, periods), warmup=warmup))
+    replications, seed = checks.whole("replications", replications, 1), checks.whole("seed", seed)
+    program = _Program(plant, periods, warmup)
+    batches = _sobol_batches(plant, warmup + periods, replications, seed)
+    return Estimate.of([np.mean([program.cost(path) for path in batch]) for batch in batches])
