@@ -1,0 +1,146 @@
+"""Policies replayed on recorded requests and cancellations, one event at a time."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from coprod_lib import checks
+from coprod_lib.estimate import Estimate
+from coprod_lib.hotel.allocation import hold_limit, walk_in_limit
+from coprod_lib.hotel.counts import Ints
+from coprod_lib.hotel.fitting import NightFit, class_of, period_of
+from coprod_lib.hotel.model import Night
+from coprod_lib.hotel.stays import RoomNights, by_blocks
+
+__all__ = ["Backtest", "replay"]
+
+NEVER, HINDSIGHT = "Never overbook", "Hindsight"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Backtest:
+    """The ``revenue`` and the guests ``walked``, one row a night and one column a policy.
+
+    ``decided`` is the share of reservation requests that came after the fit, which the policies decided.
+    Errors come from blocks of consecutive nights, since neighbouring nights share guests.
+    """
+
+    revenue: pd.DataFrame
+    walked: pd.DataFrame
+    decided: float
+
+    def gain(self, policy: str, over: str = NEVER) -> Estimate:
+        """The revenue a night that ``policy`` earned beyond ``over``, on the same nights."""
+        names = list(self.revenue)
+        first, second = checks.choice("policy", policy, names), checks.choice("over", over, names)
+        return by_blocks(self.revenue[first] - self.revenue[second])
+
+    def summary(self) -> pd.DataFrame:
+        """Estimates of each policy's revenue, share of hindsight, gain over never overbooking and walks."""
+        best = self.revenue[HINDSIGHT]
+        rows = {
+            name: {
+                "revenue": by_blocks(revenue),
+                "share": by_blocks(revenue, best) if best.any() else Estimate(1.0, 0.0, best.size),
+                "gain": self.gain(name),
+                "walked": by_blocks(self.walked[name]),
+            }
+            for name, revenue in ((name, self.revenue[name]) for name in self.revenue)
+        }
+        return pd.DataFrame(rows).T
+
+    def __repr__(self) -> str:
+        return f"Backtest of {len(self.revenue)} nights\n{self.summary().to_string()}"
+
+
+def _events(table: pd.DataFrame, fit: NightFit) -> list[list[tuple[int, int, bool]]]:
+    """For each booking period, its (days before, row, is a request) in order; a day's cancellations last."""
+    days = pd.concat([table.asked, table.ended])
+    rows, asks = np.tile(np.arange(len(table)), 2), np.arange(len(days)) < len(table)
+    periods, order = period_of(days, fit.review_days), np.argsort(-days.to_numpy(), kind="stable")
+    groups = (order[periods[order] == period] for period in range(fit.night.periods))
+    return [list(zip(*(x[i].tolist() for x in (days.to_numpy(), rows, asks)), strict=True)) for i in groups]
+
+
+def _take_bookings(
+    events: list[list[tuple[int, int, bool]]], classes: list[int], policy: Any, capacity: int, start: int
+) -> list[int]:
+    """The rows still booked on the morning of the night. The policy decides from ``start`` days before."""
+    taken: dict[int, int] = {}
+    held = [0, 0]
+    for period, happenings in enumerate(events):
+        left = list(policy.limits(len(events) - period, *held)) if policy is not None else [0, 0]
+        for day, row, is_request in happenings:
+            kind = classes[row]
+            if not is_request:
+                if row in taken:
+                    held[kind] -= 1
+                    left[kind] += taken.pop(row) == period
+            elif left[kind] > 0 if policy is not None and day <= start else len(taken) < capacity:
+                taken[row] = period
+                held[kind] += 1
+                left[kind] -= 1
+    return list(taken)
+
+
+def _evening(night: Night, held: Ints, come: Ints, walk_ins: int, cautious: bool) -> tuple[float, int]:
+    """Revenue and guests walked, given the guaranteed bookings and holds that are held and that come."""
+    holds = min(come[1], held[1] if cautious else hold_limit(night, held[0], held[1]))
+    rooms = night.capacity - holds
+    walk_ins = min(walk_ins, rooms - held[0] if cautious else walk_in_limit(night, held[0], rooms))
+    served = np.array([min(come[0], rooms - walk_ins), holds])
+    kinds = night.guaranteed, night.holds
+    revenue = served @ [kind.rate for kind in kinds] - (come - served) @ [kind.walk_cost for kind in kinds]
+    return float(revenue + walk_ins * night.walk_ins.rate), int((come - served).sum())
+
+
+def replay(fit: NightFit, record: RoomNights, policies: Mapping[str, Any]) -> Backtest:
+    """Put each night's recorded requests to each policy in turn, with no look ahead.
+
+    A policy sets its limits on the fit's review days, from the bookings it then holds. A booking that cancels
+    within its own period gives its place back. On the night, rooms are allocated as in chapter 8, and guests
+    pay the fitted rate of their class.
+
+    Two benchmarks are added. ``Never overbook`` takes any booking while it holds fewer than there are rooms,
+    and keeps a room for each. ``Hindsight`` fills the rooms with the best-paying guests who really came.
+    Until the day on which the fit could have been made, every policy takes bookings as the first does.
+
+    Parameters
+    ----------
+    fit
+        From ``fit_night``.
+    record
+        Nights after those of the fit, such as the ``later`` part of the same room nights.
+    policies
+        Objects with a ``limits`` method, such as ``Rule(fit.night, "H3")``, by name.
+    """
+    if not isinstance(fit, NightFit):
+        raise checks.refuse("fit", fit, "the result of hotel.fit_night")
+    if not isinstance(record, RoomNights) or record.nights.empty or record.nights[0].date() < fit.known_on:
+        raise ValueError(f"record must be room nights from {fit.known_on} on, which the fit has not seen")
+    if not isinstance(policies, Mapping) or not all(
+        hasattr(policy, "limits") and name not in (NEVER, HINDSIGHT) for name, policy in policies.items()
+    ):
+        raise checks.refuse("policies", policies, f"a dict of policies, none called {NEVER} or {HINDSIGHT}")
+    night, everything = fit.night, record.table
+    rates = np.array([night.guaranteed.rate, night.holds.rate, night.walk_ins.rate])
+    starts = (record.nights - pd.Timestamp(fit.known_on)).days.to_numpy()
+    outcomes = np.zeros((len(record.nights), len(policies) + 2, 2))
+    for i, table in everything.groupby("night"):
+        classes = np.where(table.asked > 0, class_of(table.kind, fit.guaranteed_kinds), 2)
+        stayed, events = table.ended.to_numpy() < 0, _events(table, fit)
+        walk_ins = int(np.sum(stayed & (classes == 2)))
+        for j, policy in enumerate([None, *policies.values()]):
+            rows = np.array(_take_bookings(events, classes.tolist(), policy, night.capacity, starts[i]), int)
+            held, come = (np.bincount(classes[r], minlength=2) for r in (rows, rows[stayed[rows]]))
+            outcomes[i, j] = _evening(night, held, come, walk_ins, cautious=policy is None)
+        outcomes[i, -1, 0] = np.sort(rates[classes[stayed]])[-night.capacity :].sum()
+    revenue, walked = (
+        pd.DataFrame(x, record.nights, [NEVER, *policies, HINDSIGHT]) for x in outcomes.transpose(2, 0, 1)
+    )
+    booked = everything[everything.asked > 0]
+    decided = np.sum(booked.asked <= starts[booked.night]) / max(len(booked), 1)
+    return Backtest(revenue, walked.astype(int), float(decided))

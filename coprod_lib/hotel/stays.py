@@ -1,0 +1,263 @@
+"""From a table of stays to room nights, split into those to fit on and those to replay."""
+
+import datetime
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from coprod_lib import checks
+from coprod_lib.estimate import Estimate
+from coprod_lib.hotel.counts import Ints
+
+__all__ = ["RoomNights", "room_nights"]
+
+Day = str | datetime.date
+
+FEWEST_NIGHTS = 14
+MOST_ROOM_NIGHTS = 10_000_000
+COLUMNS = ("booked_on", "arrival", "nights", "rooms", "status", "cancelled_on", "rate", "kind")
+WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+#: More days than this without arrivals mean that the hotel was closed, or that the export skips them.
+GAP = 21
+
+
+@dataclass(frozen=True, eq=False)
+class RoomNights:
+    """Every request for one room on one of ``nights``, made by :func:`room_nights`.
+
+    ``table`` has one row a room and night, in the order in which they were asked for. Its columns are
+    ``night`` (a position in ``nights``), ``kind``, ``rate``, ``asked`` (days before the night) and ``ended``
+    (days before the night on which it was cancelled; 0 if the guest failed to come, -1 if the guest stayed).
+    The nights before ``cutoff`` are :attr:`earlier`, and the rest :attr:`later`. ``notes`` says what was
+    assumed or left out.
+    """
+
+    nights: pd.DatetimeIndex = field(repr=False)
+    table: pd.DataFrame = field(repr=False)
+    cutoff: datetime.date
+    notes: tuple[str, ...] = ()
+
+    @property
+    def earlier(self) -> "RoomNights":
+        """The nights before the cut-off, to fit on."""
+        return self._part(0, int(self.nights.searchsorted(pd.Timestamp(self.cutoff))))
+
+    @property
+    def later(self) -> "RoomNights":
+        """The nights from the cut-off on, to replay."""
+        return self._part(int(self.nights.searchsorted(pd.Timestamp(self.cutoff))), len(self.nights))
+
+    @property
+    def occupied(self) -> Ints:
+        """Rooms slept in on each night."""
+        return self.count(self.table.ended < 0)
+
+    def count(self, rows: Any) -> Ints:
+        """How many of the rows marked true fall on each night."""
+        return np.bincount(self.table.night.to_numpy()[np.asarray(rows)], minlength=len(self.nights))
+
+    def _part(self, start: int, stop: int) -> "RoomNights":
+        table = self.table[self.table.night.between(start, stop - 1)].reset_index(drop=True)
+        return RoomNights(self.nights[start:stop], table.assign(night=table.night - start), self.cutoff)
+
+
+def by_blocks(values: Any, per: Any = 1.0) -> Estimate:
+    """``sum(values) / sum(per)`` over consecutive nights, with an error that allows for their dependence.
+
+    Neighbouring nights share guests, so the independent samples are 3 to 12 blocks of nights, each ten or
+    more long where there are enough.
+
+    >>> print(by_blocks([1, 1, 2, 2, 3, 3]))
+    2.00 ± 0.58
+    """
+    values, per = np.broadcast_arrays(np.asarray(values, float), np.asarray(per, float))
+    ratio = values.sum() / per.sum()
+    blocks = min(max(values.size // 10, 3), 12, values.size)
+    misses = Estimate.of([block.sum() for block in np.array_split(values - ratio * per, blocks)])
+    return Estimate(float(ratio), misses.std_error * blocks / abs(float(per.sum())), blocks)
+
+
+def _days(dates: Any) -> Ints:
+    return np.asarray(dates, "datetime64[D]").astype(np.int64)
+
+
+def _date(day: Any) -> datetime.date:
+    return datetime.date(1970, 1, 1) + datetime.timedelta(int(day))
+
+
+def _day(name: str, value: Day) -> int:
+    try:
+        return int(_days(datetime.datetime.fromisoformat(str(value)).date()))
+    except ValueError:
+        raise checks.refuse(name, value, "a date written year first, such as 2024-09-01") from None
+
+
+def _one_hotel(bookings: pd.DataFrame, hotel_name: str | None) -> pd.DataFrame:
+    if not isinstance(bookings, pd.DataFrame) or bookings.empty or set(COLUMNS) - set(bookings):
+        raise ValueError(f"bookings must be a table from read_bookings, with rows of {', '.join(COLUMNS)}")
+    if "hotel" not in bookings:
+        if hotel_name is not None:
+            raise checks.refuse("hotel_name", hotel_name, "left out, since the file has no hotel column")
+        return bookings
+    names = bookings["hotel"].fillna("").astype(str)
+    if hotel_name is None and names.nunique() == 1:
+        return bookings
+    return bookings[names == checks.choice("hotel_name", hotel_name, sorted(names.unique()))]
+
+
+def _stays(bookings: pd.DataFrame, seed: int) -> pd.DataFrame:
+    """The bookings with dates as day numbers, in the order in which they were made."""
+    bookings = bookings[(bookings.nights > 0) & (bookings.rooms > 0)].sort_values("booked_on", kind="stable")
+    arrival = _days(bookings.arrival)
+    booked = np.minimum(_days(bookings.booked_on), arrival)
+    # Exports are often sorted by status, so the order within a day is drawn: it must not reveal who stays.
+    turn, share = np.random.default_rng(seed).random((len(bookings), 2)).T
+    cancelled = (bookings.status == "cancelled").to_numpy(bool)
+    undated = cancelled & bookings.cancelled_on.isna().to_numpy()
+    ended = np.where(
+        undated, booked + (share * (arrival - booked + 1)).astype(int), _days(bookings.cancelled_on)
+    )
+    stays = {
+        "booked": booked,
+        "arrival": arrival,
+        # By the evening of arrival the hotel knows of a no-show, whenever the paperwork was done.
+        "ended": np.where(cancelled, ended.clip(booked, arrival), arrival),
+        "stayed": (bookings.status == "stayed").to_numpy(bool),
+        "undated": undated,
+        "nights": bookings.nights.to_numpy(int),
+        "rooms": bookings.rooms.to_numpy(int),
+        "kind": pd.Categorical(bookings.kind.astype(object).fillna("").astype(str)),
+        "rate": bookings.rate.to_numpy(float, na_value=np.nan),
+    }
+    return pd.DataFrame(stays).iloc[np.lexsort((turn, booked))]
+
+
+def _covered(stays: pd.DataFrame, cutoff: float, first: int | None, last: int | None) -> Ints:
+    """The nights whose guests the export holds nearly in full, judged by the stays before ``cutoff``."""
+    stayed = stays[stays.stayed]
+    known = stayed[stayed.arrival < cutoff]
+    if known.empty:
+        known = stayed
+    arrivals = stayed.groupby("arrival").size()
+    days = arrivals.index[arrivals >= known.groupby("arrival").size().median() / 5].to_numpy()
+    # After this many nights, guests who came before the export began fill under 5% of the rooms.
+    staying_on = (len(known) - np.bincount(known.nights.clip(upper=366)).cumsum()).cumsum()
+    reach = int(np.argmax(staying_on >= 0.95 * staying_on[-1]))
+    breaks = np.flatnonzero(np.diff(days) > GAP)
+    starts, ends = days[np.append(0, breaks + 1)] + reach, days[np.append(breaks, -1)]
+    starts[0] = starts[0] if first is None else days[0]
+    # An export may instead begin or end on a day of booking, or hold only the guests who have left.
+    short, long = (known.arrival - known.booked).quantile([0.1, 0.9]).astype(int)
+    if first is None:
+        first = stays.booked.min() + long if stays.arrival.min() - stays.booked.min() < 7 else days[0]
+    if last is None:
+        last = min(stays.booked.max() + short, (stayed.arrival + stayed.nights).max() - 1 - reach)
+    nights = np.concatenate([np.arange(a, b + 1) for a, b in zip(starts, ends, strict=True)])
+    return nights[(nights >= first) & (nights <= last)]
+
+
+def _expand(stays: pd.DataFrame, nights: Ints) -> pd.DataFrame:
+    first = nights.searchsorted(stays.arrival)
+    sizes = (nights.searchsorted(stays.arrival + stays.nights) - first) * stays.rooms.to_numpy()
+    if sizes.sum() > MOST_ROOM_NIGHTS:
+        raise ValueError(
+            f"the bookings make {sizes.sum():,} room nights and the limit is {MOST_ROOM_NIGHTS:,}: check the "
+            "nights and rooms columns, or choose fewer nights with months, first_night or last_night"
+        )
+    rows = stays.iloc[np.repeat(np.arange(len(stays)), sizes)].reset_index(drop=True)
+    within = np.arange(len(rows)) - np.repeat(sizes.cumsum() - sizes, sizes)
+    night = np.repeat(first, sizes) + within // rows.rooms.to_numpy()
+    ended = np.where(rows.stayed, -1, nights[night] - rows.ended)
+    return rows[["kind", "rate", "undated"]].assign(
+        night=night, asked=nights[night] - rows.booked, ended=ended
+    )
+
+
+def room_nights(
+    bookings: pd.DataFrame,
+    *,
+    hotel_name: str | None = None,
+    months: Sequence[int] | None = None,
+    weekdays: Sequence[str] | None = None,
+    first_night: Day | None = None,
+    last_night: Day | None = None,
+    cutoff: Day | None = None,
+    seed: int = 0,
+) -> RoomNights:
+    """Turn stays into single rooms on single nights, which is how chapter 7 sees them.
+
+    Parameters
+    ----------
+    bookings
+        A table from ``read_bookings``.
+    hotel_name
+        The hotel to keep. It is needed when the table has several, which are never pooled.
+    months, weekdays
+        The kind of night to keep, such as ``[7, 8]`` and ``["Fri", "Sat"]``. All by default.
+    first_night, last_night
+        The span to keep. By default the nights near the export's edges and gaps are left out, since some of
+        their guests are missing from it.
+    cutoff
+        The first night to replay. By default the later half of the nights is replayed, up to a year's worth.
+    seed
+        For the order of bookings within a day, and the day of a cancellation that has no date.
+    """
+    stays = _stays(_one_hotel(bookings, hotel_name), checks.whole("seed", seed))
+    if not stays.stayed.any():
+        raise ValueError("no booking has the status stayed and at least one night: see statuses")
+    first = None if first_night is None else _day("first_night", first_night)
+    last = None if last_night is None else _day("last_night", last_night)
+    in_months = (
+        range(1, 13)
+        if months is None
+        else [checks.whole("months", m, 1, 12) for m in np.ravel(months).tolist()]
+    )
+    names = WEEKDAYS if weekdays is None else np.ravel(weekdays).tolist()
+    short = [str(name)[:3].title() for name in names]
+    if not set(short) <= set(WEEKDAYS):
+        raise checks.refuse("weekdays", weekdays, f"one of {', '.join(WEEKDAYS)}, or a list of them")
+
+    def select(known_before: float) -> tuple[Ints, str]:
+        covered = _covered(stays, known_before, first, last)
+        dates = pd.DatetimeIndex(covered.astype("datetime64[D]"))
+        kept = covered[
+            dates.month.isin(in_months) & dates.day_of_week.isin([WEEKDAYS.index(d) for d in short])
+        ]
+        span = f"Arrivals run from {_date(stays.arrival.min())} to {_date(stays.arrival.max())}"
+        account = (
+            f"{span}; {covered.size:,} nights are in range and fully recorded, and {kept.size:,} are chosen"
+        )
+        if kept.size < 2 * FEWEST_NIGHTS:
+            raise ValueError(
+                f"too few nights: a fit and a backtest need {FEWEST_NIGHTS} each. {account}. "
+                "Use a longer export, or change months, weekdays, first_night or last_night"
+            )
+        return kept, account
+
+    if cutoff is None:
+        nights, _ = select(np.inf)
+        split = max(nights[nights.size // 2], min(nights[-1] - 364, nights[-FEWEST_NIGHTS]))
+    else:
+        split = _day("cutoff", cutoff)
+    nights, account = select(split)
+    if not nights[FEWEST_NIGHTS - 1] < split <= nights[-FEWEST_NIGHTS]:
+        span = f"from {_date(nights[FEWEST_NIGHTS - 1] + 1)} to {_date(nights[-FEWEST_NIGHTS])}"
+        raise checks.refuse(
+            "cutoff", str(_date(split)), f"{span}, to leave {FEWEST_NIGHTS} nights on each side"
+        )
+
+    table = _expand(stays, nights)
+    notes = [f"{account}, from {_date(nights[0])} to {_date(nights[-1])}."]
+    if stays.undated.any():
+        notes.append(
+            f"{stays.undated.sum():,} cancellations have no date. Each was given a day at random between its "
+            "booking and its arrival, so the survival and show rates rest on that guess."
+        )
+    if stays.stayed.all():
+        notes.append(
+            "No booking is cancelled or a no-show. If the export omits them, the limits are too low."
+        )
+    return RoomNights(pd.DatetimeIndex(nights.astype("datetime64[D]")), table, _date(split), tuple(notes))
