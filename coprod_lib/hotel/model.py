@@ -148,3 +148,13 @@ def checked_night(name: str, value: Any) -> Night:
     if not isinstance(value, Night):
         raise checks.refuse(name, value, "a hotel.Night")
     return value
+
+
+def planned_for(night: Night, believed: Night | None) -> Night:
+    """The night that the staff plan for: ``believed`` if it is the same hotel, and by default ``night``."""
+    checked_night("night", night)
+    believed = night if believed is None else checked_night("believed", believed)
+    if (believed.capacity, believed.periods) != (night.capacity, night.periods):
+        accepted = f"a night with the same capacity and periods, {night.capacity, night.periods}"
+        raise checks.refuse("believed", (believed.capacity, believed.periods), accepted)
+    return believed

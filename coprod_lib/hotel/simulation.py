@@ -1,0 +1,172 @@
+"""Runs a booking policy on random nights, a block of replications at a time."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from coprod_lib import checks
+from coprod_lib.checks import Floats
+from coprod_lib.estimate import Estimate
+from coprod_lib.hotel.allocation import hold_limit, walk_in_limit
+from coprod_lib.hotel.counts import Ints, draw_requests
+from coprod_lib.hotel.model import Night, planned_for
+from coprod_lib.hotel.rules import Policy, as_policy, booking_limits
+
+__all__ = ["Outcome", "Paths", "Run", "play_target_date", "simulate"]
+
+_BLOCK = 16_384  # the most nights that one block holds
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Outcome:
+    """How target dates ended. The last axis of the counts is guaranteed, holds, walk-ins."""
+
+    arrived: Ints  #: guests who came to the desk
+    admitted: Ints  #: those who got a room
+    walked: Ints  #: guests with a reservation of either kind who got none
+    revenue: Floats  #: rates less penalties
+
+    def __repr__(self) -> str:
+        return f"<Outcome: {self.revenue.size:,} nights, mean revenue {self.revenue.mean():,.0f}>"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Paths:
+    """The booking periods, indexed by replication, period (earliest first) and kind (guaranteed, holds)."""
+
+    limits: Ints  #: N
+    requests: Ints  #: r
+    survivors: Ints  #: S, of those held at the period's start
+    held: Ints  #: G and H at the period's end
+    outcome: Outcome  #: the target date that followed
+
+    def __repr__(self) -> str:
+        return "<Paths: {:,} replications of {:,} periods>".format(*self.held.shape)
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """One policy's results over many nights: estimates of what an ``Evaluation`` holds exactly."""
+
+    revenue: Estimate  #: net of the penalties for walking guests
+    occupancy: Estimate  #: the fraction of the rooms that are filled
+    mean_walked: Estimate  #: guests walked in a night, of both kinds
+    walked: Floats = field(repr=False)  #: ``walked[k]`` is the share of nights that walked exactly k guests
+    paths: Paths | None = field(default=None, repr=False)  #: each replication's history, if kept
+
+    def risk(self, guests: int = 5) -> Estimate:
+        """The chance of walking ``guests`` or more, the measure of Tables 11.3 and 11.5."""
+        share = min(float(self.walked[checks.whole("guests", guests) :].sum()), 1.0)
+        count = self.revenue.count
+        return Estimate(share, (share * (1 - share) / (count - 1)) ** 0.5 if count > 1 else np.nan, count)
+
+
+def play_target_date(
+    night: Night,
+    guaranteed: ArrayLike,
+    holds: ArrayLike,
+    arrived: ArrayLike,
+    *,
+    believed: Night | None = None,
+) -> Outcome:
+    """Give out the rooms by the optimal limits of chapter 8, once it is known who turns up.
+
+    ``guaranteed`` and ``holds`` are the reservations held that morning. The last axis of ``arrived`` counts
+    the guaranteed guests, guests with holds and walk-ins who come; arrays play many nights at once. The
+    limits are those that suit ``believed``, by default the night itself.
+
+    >>> from coprod_lib import thesis
+    >>> outcome = play_target_date(thesis.night("A"), 300, 40, arrived=[275, 20, 30])
+    >>> outcome.admitted.tolist(), int(outcome.walked), float(outcome.revenue)
+    ([271, 20, 9], 4, 29450.0)
+    """
+    believed = planned_for(night, believed)
+    counts = checks.numbers("arrived", arrived, 0)
+    if counts.shape[-1:] != (3,) or np.any(counts % 1):
+        raise checks.refuse("arrived", arrived, "whole numbers of guaranteed guests, holds and walk-ins")
+    came = counts.astype(np.int64)
+    early = np.minimum(came[..., 1], hold_limit(believed, guaranteed, holds))
+    walk_ins = np.minimum(came[..., 2], walk_in_limit(believed, guaranteed, night.capacity - early))
+    late = np.minimum(came[..., 0], night.capacity - early - walk_ins)
+    admitted = np.stack([late, early, walk_ins], axis=-1)
+    walked = (came - admitted)[..., :2]
+    revenue = admitted @ [night.guaranteed.rate, night.holds.rate, night.walk_ins.rate]
+    penalties = walked @ [night.guaranteed.walk_cost, night.holds.walk_cost]
+    return Outcome(came, admitted, walked[..., 0] + walked[..., 1], revenue - penalties)
+
+
+def _play(
+    night: Night,
+    policy: Policy,
+    demand: np.random.Generator,
+    luck: np.random.Generator,
+    size: int,
+    keep: bool,
+) -> tuple[Ints, Ints, list[list[Ints]]]:
+    """One block: what is held on the morning, who turns up and, if kept, the history of each period."""
+    kinds = night.guaranteed, night.holds
+    held, history = np.repeat([[kind.booked] for kind in kinds], size, axis=1), []
+    for t in range(night.periods):
+        limits = booking_limits(policy, night.periods - t, held[0], held[1])
+        requests = np.array([draw_requests(demand, k.requests[t], k.dispersion[t], size) for k in kinds])
+        survivors = luck.binomial(held, [[kind.survival[t]] for kind in kinds])
+        held = survivors + np.minimum(requests, limits)  # equations 7.2 and 7.3
+        if keep:
+            history.append([limits, requests, survivors, held])
+    walk_ins = draw_requests(demand, night.walk_ins.requests, night.walk_ins.dispersion, size)
+    return held, np.vstack([luck.binomial(held, [[kind.show] for kind in kinds]), walk_ins]).T, history
+
+
+def simulate(
+    night: Night,
+    policy: str | Policy,
+    *,
+    replications: int = 10_000,
+    seed: int = 0,
+    believed: Night | None = None,
+    keep_paths: bool = False,
+) -> Run:
+    """Estimate what a booking policy earns, and how many guests it walks.
+
+    Parameters
+    ----------
+    night
+        The hotel and its true demand.
+    policy
+        ``"H1"``, ``"H2"``, ``"H3"`` or any :class:`Policy`. On the target date rooms are given out by the
+        optimal limits of chapter 8.
+    replications, seed
+        How many nights to draw, and from which seed. One seed gives every policy the same requests.
+    believed
+        The night that the staff plan for, if it is not the true one. It sets the limits on the target
+        date, and those of a policy given by name.
+    keep_paths
+        Whether the run keeps its ``paths``. Otherwise memory does not grow with the replications.
+
+    Examples
+    --------
+    >>> from coprod_lib import thesis
+    >>> round(simulate(thesis.night("A"), "H3").revenue.mean, -2)
+    30500.0
+    """
+    believed = planned_for(night, believed)
+    policy, count = as_policy(believed, policy), checks.whole("replications", replications, 1)
+    # Cancellations depend on what the policy accepted, so they must not share a stream with the requests.
+    demand, luck = np.random.default_rng(checks.whole("seed", seed)).spawn(2)
+    measures: list[Estimate] = []
+    tally, kept = np.zeros(1), []
+    for start in range(0, count, _BLOCK):
+        held, arrived, history = _play(night, policy, demand, luck, min(_BLOCK, count - start), keep_paths)
+        day = play_target_date(night, held[0], held[1], arrived, believed=believed)
+        fresh = [Estimate.of(x) for x in (day.revenue, day.admitted.sum(axis=1) / night.capacity, day.walked)]
+        measures = [old.pooled(new) for old, new in zip(measures, fresh, strict=True)] if measures else fresh
+        walked = np.bincount(day.walked, minlength=len(tally))
+        tally = walked + np.pad(tally, (0, len(walked) - len(tally)))
+        if keep_paths:
+            kept.append([*np.transpose(history, (1, 3, 0, 2)), *vars(day).values()])
+    shares, arrays = tally / count, [np.concatenate(blocks) for blocks in zip(*kept, strict=True)]
+    for array in (shares, *arrays):
+        array.flags.writeable = False
+    paths = Paths(arrays[0], arrays[1], arrays[2], arrays[3], Outcome(*arrays[4:])) if keep_paths else None
+    return Run(measures[0], measures[1], measures[2], shares, paths)
