@@ -38,7 +38,8 @@ def plain(array: ArrayLike) -> Any:
     return array if array.ndim else array.item()
 
 
-def _counts(name: str, value: ArrayLike, high: float = 2**31) -> Ints:
+def whole_numbers(name: str, value: ArrayLike, high: float = 2**31) -> Ints:
+    """``value`` as an array of counts, or else the error for the argument called ``name``."""
     if np.size(value) and np.any(checks.numbers(name, value, 0, high) % 1):
         raise checks.refuse(name, value, "whole numbers")
     return np.asarray(value, dtype=np.int64)
@@ -54,7 +55,7 @@ def _protection(booked: Ints, show: float, ratio: float) -> Ints:
     return upper_fractile(binomial_pmf(distinct, show), ratio)[np.searchsorted(distinct, booked)]
 
 
-def reaching(pmf: Floats, rooms: int) -> Floats:
+def _reaching(pmf: Floats, rooms: int) -> Floats:
     """The chance that guests fill the k-th room offered, for k = 1 to ``rooms``, along the last axis."""
     tail = at_least(pmf)[..., 1 : rooms + 1]
     return np.concatenate([tail, np.zeros((*tail.shape[:-1], rooms - tail.shape[-1]))], axis=-1)
@@ -67,7 +68,7 @@ def _room_worth(night: Night, guaranteed: ArrayLike) -> Floats:
     rate, less the premium forgone if too few walk-ins come.
     """
     rooms = night.capacity
-    late = stake(night.guaranteed) * reaching(binomial_pmf(guaranteed, night.guaranteed.show), rooms)
+    late = stake(night.guaranteed) * _reaching(binomial_pmf(guaranteed, night.guaranteed.show), rooms)
     premium = np.maximum(night.walk_ins.rate - late, 0)
     requests = request_pmf(night.walk_ins.requests, night.walk_ins.dispersion)[: rooms + 1]
     size = fft.next_fast_len(rooms + len(requests), real=True)
@@ -99,8 +100,8 @@ def walk_in_limit(night: Night, guaranteed: ArrayLike, rooms: ArrayLike) -> Any:
     scalars give an ``int``.
     """
     ratio = critical_ratio(checked_night("night", night), night.walk_ins.rate)
-    kept = _protection(_counts("guaranteed", guaranteed), night.guaranteed.show, ratio)
-    return plain(np.maximum(_counts("rooms", rooms) - kept, 0))
+    kept = _protection(whole_numbers("guaranteed", guaranteed), night.guaranteed.show, ratio)
+    return plain(np.maximum(whole_numbers("rooms", rooms) - kept, 0))
 
 
 def hold_limit(night: Night, guaranteed: ArrayLike, holds: ArrayLike) -> Any:
@@ -110,7 +111,7 @@ def hold_limit(night: Night, guaranteed: ArrayLike, holds: ArrayLike) -> Any:
     formula fails, and the rooms are searched for those worth more to later guests. ``guaranteed`` and
     ``holds`` are G_1 and H_1. Arrays broadcast, and scalars give an ``int``.
     """
-    booked, gain = _counts("guaranteed", guaranteed), stake(checked_night("night", night).holds)
+    booked, gain = whole_numbers("guaranteed", guaranteed), stake(checked_night("night", night).holds)
     if night.walk_ins.rate <= gain or booked.size == 0:
         kept = _protection(booked, night.guaranteed.show, critical_ratio(night, gain))
     else:
@@ -118,7 +119,7 @@ def hold_limit(night: Night, guaranteed: ArrayLike, holds: ArrayLike) -> Any:
         worth = _room_worth(night, distinct)
         dearer = worth > gain + _TIE * night.walk_ins.rate
         kept = dearer.sum(axis=1)[np.searchsorted(distinct, booked)]
-    return plain(np.minimum(np.maximum(night.capacity - kept, 0), _counts("holds", holds)))
+    return plain(np.minimum(np.maximum(night.capacity - kept, 0), whole_numbers("holds", holds)))
 
 
 def target_date_values(night: Night, max_guaranteed: int, max_holds: int) -> Floats:
@@ -133,7 +134,7 @@ def target_date_values(night: Night, max_guaranteed: int, max_holds: int) -> Flo
     # The j-th hold to arrive takes the j-th room from the top, if that gains more than the room is worth.
     most = min(night.capacity, holds[-1])
     gain = np.maximum(stake(night.holds) - worth[:, ::-1][:, :most], 0)
-    values = gain @ reaching(binomial_pmf(holds, night.holds.show), most).T
+    values = gain @ _reaching(binomial_pmf(holds, night.holds.show), most).T
     values += without_holds[:, None] - night.holds.walk_cost * night.holds.show * holds
     return values
 
@@ -171,23 +172,25 @@ class TargetDate:
     def guaranteed_revenue(self, rooms: ArrayLike) -> Any:
         """ER_G (7.8): the revenue from guaranteed guests when ``rooms`` are left for them."""
         kind, capacity = self.night.guaranteed, self.night.capacity
-        served = _running_total(reaching(binomial_pmf(self.guaranteed, kind.show), capacity))
+        served = _running_total(_reaching(binomial_pmf(self.guaranteed, kind.show), capacity))
         revenue = stake(kind) * served - kind.walk_cost * kind.show * self.guaranteed
-        return plain(revenue[_counts("rooms", rooms, capacity)])
+        return plain(revenue[whole_numbers("rooms", rooms, capacity)])
 
     def walk_in_revenue(self, rooms: int, limit: ArrayLike | None = None) -> Any:
         """ER_W (7.6): the revenue after 6 p.m. from ``rooms`` empty rooms. With no ``limit``, MER_W."""
         rooms, kind = checks.whole("rooms", rooms, high=self.night.capacity), self.night.walk_ins
         late = self.guaranteed_revenue(np.arange(rooms, -1, -1))
-        reached = reaching(request_pmf(kind.requests, kind.dispersion), rooms)
+        reached = _reaching(request_pmf(kind.requests, kind.dispersion), rooms)
         revenue = late[0] + _running_total(reached * (kind.rate + np.diff(late)))
-        return plain(revenue[self.walk_in_limit(rooms) if limit is None else _counts("limit", limit, rooms)])
+        return plain(
+            revenue[self.walk_in_limit(rooms) if limit is None else whole_numbers("limit", limit, rooms)]
+        )
 
     def hold_revenue(self, limit: ArrayLike | None = None) -> Any:
         """ER_H (7.4): the revenue of the whole date under a ``limit`` on holds. With none, MER_0."""
         kind, capacity = self.night.holds, self.night.capacity
         worth = _room_worth(self.night, self.guaranteed)
         all_walked = self.guaranteed_revenue(0) + worth.sum() - kind.walk_cost * kind.show * self.holds
-        reached = reaching(binomial_pmf(self.holds, kind.show), capacity)
+        reached = _reaching(binomial_pmf(self.holds, kind.show), capacity)
         revenue = all_walked + _running_total(reached * (stake(kind) - worth[::-1]))
-        return plain(revenue[self.hold_limit() if limit is None else _counts("limit", limit, capacity)])
+        return plain(revenue[self.hold_limit() if limit is None else whole_numbers("limit", limit, capacity)])
