@@ -66,7 +66,7 @@ def _checked(plant: Plant, paths: ArrayLike, warmup: int, periods: int | None = 
     if yields.shape[1:] != (length, plant.grades):
         shape = f"(replications, {length if periods else 'warmup + periods'}, {plant.grades})"
         raise checks.refuse("paths", yields.shape, f"shaped {shape}")
-    if (most := yields.sum(axis=2).max()) > 1 + 1e-9:
+    if (most := yields.sum(axis=2).max()) > 1 + 1e-6:
         raise checks.refuse("paths", most, "yields that add up to at most 1 in each lot")
     return yields
 

@@ -1,0 +1,181 @@
+"""SCAD: a plan fixed in advance that meets service levels when yields are taken as normal (chapter 2)."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from coprod_lib import checks
+from coprod_lib.checks import Floats
+from coprod_lib.production.model import Plant
+
+__all__ = ["ScadPlan", "scad_closed_form", "scad_solve", "scad_violations"]
+
+
+@dataclass(frozen=True, eq=False)
+class ScadPlan:
+    """An optimal solution of SCAD, as ``scad_solve`` returns it.
+
+    Attributes
+    ----------
+    cost
+        Production and expected holding cost under the normal law (equation 2.10).
+    lots
+        The lot of each period, N.
+    downgrades
+        The amounts moved from each grade to the next, W, shaped (periods, grades - 1).
+    service
+        The chance under the normal law that a grade ends a period with no backlog, shaped (periods, grades).
+    """
+
+    cost: float
+    lots: Floats = field(repr=False)
+    downgrades: Floats = field(repr=False)
+    service: Floats = field(repr=False)
+
+    def __post_init__(self) -> None:
+        checks.number("cost", self.cost, 0)
+        for array in (self.lots, self.downgrades, self.service):
+            array.flags.writeable = False
+
+
+def _density(z: Floats) -> Floats:
+    return np.exp(-z * z / 2) / math.sqrt(2 * math.pi)
+
+
+def _safety_factors(plant: Plant) -> Floats:
+    """K, the standard deviations of margin that each grade's service level asks for."""
+    if (plant.service_level < 0.5).any():
+        accepted = "at least holding_cost for SCAD, which is not convex at a service level below 0.5"
+        raise checks.refuse("backorder_cost", plant.backorder_cost, accepted)
+    return ndtri(plant.service_level)
+
+
+def _unreachable(plant: Plant, margins: Floats) -> ValueError:
+    i = int(np.argmax(margins >= min(1, margins.max())))
+    return ValueError(
+        f"no finite lot reaches the service level {plant.service_level[i]:.6g} of grade {i + 1} under the "
+        f"normal law: K·cv is {margins[i]:.5g}, so the safety margin grows as fast as the output or faster. "
+        f"Lower backorder_cost until the service level is below {ndtr(1 / plant.yields.cv[i]):.6g}, "
+        "or use less variable yields"
+    )
+
+
+def scad_violations(plant: Plant, periods: int) -> dict[str, str]:
+    """Which conditions of the closed form fail, and why. Empty when they all hold.
+
+    The keys are ``"2.14"`` (constant demand), ``"2.15"`` (demand in proportion to mean yield), ``"2.16"``
+    (grade 1 needs the widest margin) and ``"initial_stock"`` (the thesis starts empty without saying so).
+
+    >>> from coprod_lib.production import NestedBeta, Plant
+    >>> yields = NestedBeta([(30, 70), (60, 40), (90, 10)])
+    >>> plant = Plant(yields, demand=[81, 378, 360], unit_cost=8, holding_cost=1, backorder_cost=19)
+    >>> scad_violations(plant, periods=12)
+    {'2.15': 'demand over mean yield must be the same for every grade, not 500, 1000, 1000'}
+    """
+    demand = plant.demand_over(checks.whole("periods", periods, 1))
+    ratios, margins = demand[0] / plant.yields.mean, _safety_factors(plant) * plant.yields.cv
+    found = {}
+    changed = ~np.isclose(demand, demand[0], rtol=1e-9, atol=0).all(axis=1)
+    if changed.any():
+        found["2.14"] = f"demand must be constant, but changes in period {changed.argmax() + 1}"
+    if not np.allclose(ratios, ratios[0], rtol=1e-6, atol=0):
+        shown = ", ".join(f"{ratio:.7g}" for ratio in ratios)
+        found["2.15"] = f"demand over mean yield must be the same for every grade, not {shown}"
+    if margins.max() > margins[0] * (1 + 1e-9):
+        found["2.16"] = (
+            f"K·cv must be largest for grade 1, but is {margins[0]:.4g} there "
+            f"and {margins.max():.4g} for grade {margins.argmax() + 1}"
+        )
+    if plant.initial_stock.any():
+        found["initial_stock"] = f"the plant must start empty, not with {plant.initial_stock.tolist()}"
+    return found
+
+
+def scad_closed_form(plant: Plant, periods: int) -> Floats:
+    """The lots of equation 2.22, which are optimal for SCAD under conditions 2.14 to 2.16.
+
+    The equation has the lot on both sides; this is the larger root of the quadratic that it amounts to.
+    Raises ``ValueError`` if a condition fails (see ``scad_violations``) or no finite lot is enough.
+
+    >>> from coprod_lib.production import NestedBeta, Plant
+    >>> yields = NestedBeta([(30, 70), (60, 40), (90, 10)])
+    >>> plant = Plant(yields, demand=[162, 378, 360], unit_cost=8, holding_cost=1, backorder_cost=19)
+    >>> scad_closed_form(plant, periods=4).round(2).tolist()
+    [1407.56, 1111.81, 1088.09, 1075.12]
+    """
+    if found := scad_violations(plant, periods):
+        reasons = "; ".join(f"{why} ({name})" for name, why in found.items())
+        raise ValueError(f"equation 2.22 does not apply to this plant: {reasons}. Use scad_solve")
+    lots = np.zeros(int(periods))
+    ratio, margins = plant.demand[0, 0] / plant.yields.mean[0], _safety_factors(plant) * plant.yields.cv
+    if ratio == 0:
+        return lots
+    k, spread = float(margins[0]), 0.0  # spread: the root of the sum of the squared lots so far
+    if k >= 1:
+        raise _unreachable(plant, margins)
+    for t in range(lots.size):
+        b = ratio - k * spread
+        lots[t] = (b + k * math.sqrt(b * b + (1 - k * k) * spread**2)) / (1 - k * k)
+        spread = math.hypot(spread, lots[t])
+    return lots
+
+
+def scad_solve(plant: Plant, periods: int) -> ScadPlan:
+    """Solve SCAD (equations 2.10 to 2.13) as a second-order cone program.
+
+    It needs none of conditions 2.14 to 2.16, and honours the plant's initial stock and discount. Raises
+    ``ValueError`` when no finite lot reaches the service levels.
+
+    The expected stock of a normal variable with mean m and deviation s is the largest value over z of
+    Φ(z) m + φ(z) s. A grid of z, which amounts to a quadrature rule, keeps the program conic and is wrong
+    by less than 0.0001 s. The reported cost uses the exact formula.
+
+    >>> from coprod_lib.production import NestedBeta, Plant
+    >>> yields = NestedBeta([(30, 70), (60, 40), (90, 10)])
+    >>> plant = Plant(yields, demand=[162, 378, 360], unit_cost=8, holding_cost=1, backorder_cost=19)
+    >>> scad_solve(plant, periods=4).lots.round().tolist()
+    [1408.0, 1112.0, 1088.0, 1075.0]
+    """
+    import cvxpy as cp
+
+    periods, grades = checks.whole("periods", periods, 1), plant.grades
+    factors, mean, std = _safety_factors(plant), plant.yields.mean, plant.yields.std
+    need = plant.demand_over(periods).cumsum(axis=0) - plant.initial_stock
+    unit = np.abs(need).max() / periods or 1.0  # the solver works best with numbers near 1
+    weights = plant.discount ** np.arange(periods)
+    holding = np.outer(weights, plant.holding_cost)
+    arrivals = np.eye(grades, k=1) - np.eye(grades)  # row i: a unit leaves grade i for grade i + 1
+
+    lots, spread = cp.Variable(periods, nonneg=True), cp.Variable(periods)
+    moves, held = cp.Variable((periods, grades), nonneg=True), cp.Variable(periods * grades)
+    moved = cp.cumsum(moves, axis=0)
+    stock = cp.outer(cp.cumsum(lots), mean) + moved @ arrivals - need / unit
+    # Variables of their own, so that each of the many tangents below involves only three unknowns.
+    centre, deviation = cp.Variable(periods * grades), cp.vec(cp.outer(spread, std), order="C")
+    grid = np.r_[np.arange(0, 4.5, 0.04), np.inf]
+    constraints = [
+        centre == cp.vec(stock, order="C"),
+        moves[:, -1] == 0,
+        cp.SOC(spread, cp.vstack([np.eye(periods, k=-1) @ spread, lots])),
+        centre >= cp.multiply(np.tile(factors, periods), deviation),
+        cp.outer(held, np.ones(grid.size))
+        >= cp.outer(centre, ndtr(grid)) + cp.outer(deviation, _density(grid)),
+    ]
+    # Among equally cheap plans, a token charge picks the one that downgrades least.
+    token = 1e-5 * plant.holding_cost.min() * cp.sum(weights @ moved)
+    cost = plant.unit_cost * weights @ lots + holding.ravel() @ held + token
+    problem = cp.Problem(cp.Minimize(cost / plant.holding_cost.max()), constraints)
+    problem.solve(solver=cp.CLARABEL, tol_gap_abs=1e-10, tol_gap_rel=1e-10)
+    if problem.status in (cp.INFEASIBLE, cp.INFEASIBLE_INACCURATE):
+        raise _unreachable(plant, factors * plant.yields.cv)
+    if lots.value is None or moves.value is None:
+        raise RuntimeError(f"Clarabel could not solve SCAD ({problem.status})")
+
+    made, downgraded = (np.where(x > 1e-7, x, 0) * unit for x in (lots.value, moves.value))
+    m = np.outer(made.cumsum(), mean) + downgraded.cumsum(axis=0) @ arrivals - need
+    s = np.outer(np.hypot.accumulate(made), std)
+    z = np.divide(m, s, out=np.full_like(m, np.inf), where=s > 0)
+    total = plant.unit_cost * weights @ made + np.sum(holding * (m * ndtr(z) + s * _density(z)))
+    return ScadPlan(max(float(total), 0.0), made, downgraded[:, :-1], ndtr(z))
