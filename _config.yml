@@ -1,0 +1,46 @@
+title: Co-production with random yields
+author: the coprod-lib maintainers
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [.venv, .pytest_cache, .hypothesis, coprod_lib, tests, out, README.md]
+
+# `coprod build` executes every notebook itself, in parallel and in a fresh copy, before Sphinx reads them.
+execute:
+  execute_notebooks: "off"
+  stderr_output: warn
+
+parse:
+  myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]
+
+# Give the repository's address here, or in COPROD_REPOSITORY, and launch buttons appear.
+repository:
+  url: ""
+  branch: main
+
+bibtex_bibfiles: [book/references.bib]
+
+sphinx:
+  extra_extensions:
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+    - sphinx_proof
+    - sphinx_exercise
+    - sphinx-mathjax-offline
+    - coprod_lib.workflow.gathering
+  recursive_update: true
+  config:
+    language: en
+    html_static_path: [book/static]
+    html_css_files: [book.css]
+    html_theme_options:
+      navbar_persistent: []  # without this, the phone's menu button does nothing
+    nb_render_markdown_format: myst
+    nb_merge_streams: true
+    nb_code_prompt_show: Show the code
+    nb_code_prompt_hide: Hide the code
+    myst_heading_anchors: 0
+    autodoc_typehints: none
+    autodoc_member_order: bysource
+    napoleon_use_param: false
+    napoleon_use_rtype: false
+    napoleon_use_ivar: true

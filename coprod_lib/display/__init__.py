@@ -1,0 +1,20 @@
+"""What a chapter shows: computed prose, tables, figures, explorers, and the findings that the book indexes."""
+
+from coprod_lib.display.explorers import explorer
+from coprod_lib.display.figures import colour, show, use_style
+from coprod_lib.display.findings import download, erratum, record, verdict
+from coprod_lib.display.text import plain, say, table
+
+__all__ = [
+    "colour",
+    "download",
+    "erratum",
+    "explorer",
+    "plain",
+    "record",
+    "say",
+    "show",
+    "table",
+    "use_style",
+    "verdict",
+]

@@ -1,0 +1,109 @@
+"""The book's figure style, and figures that a regression check can see into."""
+
+import base64
+import inspect
+import io
+import math
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from coprod_lib import checks
+from coprod_lib.display.text import publish
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+DPI = 140
+# Okabe and Ito's palette, which colour-blind readers can tell apart.
+BLUE, ORANGE, GREEN, PINK, SKY, RED = "#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00"
+COLOURS = {
+    **{"L1": PINK, "L2": ORANGE, "L3": GREEN, "L4": BLUE, "L6": SKY},
+    **{"H1": ORANGE, "H2": GREEN, "H3": BLUE},
+    **{"guaranteed": BLUE, "holds": ORANGE, "walk-ins": GREEN},
+    **{"optimal": RED, "bound": "#222222", "published": "#888888", "baseline": PINK},
+}
+
+
+def colour(name: str) -> str:
+    """The colour that a policy or a kind of guest keeps through the book.
+
+    >>> colour("L4D2") == colour("L4D1") != colour("L2D1")
+    True
+    """
+    return COLOURS[checks.choice("name", name[:2] if name[:2] in COLOURS else name, list(COLOURS))]
+
+
+def use_style() -> None:
+    """Give later figures the book's look. They keep a white ground, so they read in both themes."""
+    import matplotlib as mpl
+    from cycler import cycler
+
+    mpl.rcdefaults()
+    mpl.rc("figure", figsize=(7, 3.6), dpi=DPI, **{"constrained_layout.use": True})
+    mpl.rc("axes", grid=True, axisbelow=True, titlesize=11, titlelocation="left")
+    mpl.rc("axes", prop_cycle=cycler(color=[BLUE, ORANGE, GREEN, PINK, SKY, RED]))
+    mpl.rc("axes.spines", top=False, right=False)
+    mpl.rc("axes.formatter", useoffset=False)
+    mpl.rc("grid", color="#e6e6e6")
+    mpl.rc("font", size=10.5)
+    mpl.rc("lines", linewidth=1.8)
+    mpl.rc("legend", frameon=False, fontsize=9.5)
+
+
+def png(figure: "Figure") -> str:
+    """The figure as base64 text, the same from run to run."""
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format="png", dpi=DPI, facecolor="white", metadata={"Software": None})
+    return base64.b64encode(buffer.getvalue()).decode()
+
+
+def fingerprint(series: Iterable[Any]) -> str:
+    """Two weighted sums of each series, to four digits of the largest magnitude in any of them.
+
+    nbval ignores images but compares this text. The weights make the order count, and the rounding hides
+    the last bits, in which processors differ.
+    """
+    arrays = [np.ma.masked_invalid(np.ma.asarray(values, float)).compressed() for values in series]
+    arrays = [values for values in arrays if values.size]
+    largest = max((np.abs(values).max() for values in arrays), default=0) or 1
+    unit = 10.0 ** (math.floor(math.log10(largest) + 0.01) - 3)
+    sums = []
+    for values in arrays:
+        place = np.arange(1, values.size + 1)
+        sums += [values @ np.sqrt(place) / np.sqrt(place).sum(), values @ np.sin(place) / values.size**0.5]
+    return " ".join([f"(in units of {unit:.0e})", *(str(round(total / unit)) for total in sums)])
+
+
+def _describe(axes: "Axes") -> str:
+    points = [np.asarray(line.get_xydata()) for line in axes.lines]
+    for collection in axes.collections:
+        points.append(np.ma.asarray(collection.get_offsets(), float).filled(np.nan))
+        if collection.get_array() is None and collection.get_paths():
+            points.append(np.concatenate([path.vertices for path in collection.get_paths()]))
+    if axes.patches:
+        outlines = [
+            patch.get_patch_transform().transform(patch.get_path().vertices) for patch in axes.patches
+        ]
+        points.append(np.concatenate(outlines))
+    shades = [item.get_array() for item in (*axes.images, *axes.collections) if item.get_array() is not None]
+    x, y = ([xy[:, side] for xy in points] for side in (0, 1))
+    return f"x {fingerprint(x)}; y {fingerprint(y)}; shade {fingerprint(shades)}"
+
+
+def show(figure: "Figure", caption: str, alt: str, *, name: str | None = None) -> None:
+    """Show a figure with its caption (Markdown) and alt text, and close it.
+
+    A ``name`` lets other pages of the book show it too.
+    """
+    from matplotlib import pyplot as plt
+
+    image = png(figure)
+    data = "\n".join(_describe(axes) for axes in figure.axes if axes.axison)
+    publish(
+        {"image/png": image, "text/plain": f"Figure data:\n{data}"}, alt=" ".join(alt.split()), figure=name
+    )
+    publish({"text/markdown": inspect.cleandoc(caption)}, style="figure-caption")
+    plt.close(figure)

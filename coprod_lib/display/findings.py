@@ -1,0 +1,73 @@
+"""What a chapter hands on: results for ``results.json``, verdicts, errata and files to download."""
+
+import base64
+import math
+import re
+from typing import Any
+
+import numpy as np
+
+from coprod_lib import checks
+from coprod_lib.display.text import publish
+from coprod_lib.estimate import Estimate
+
+VERDICTS = ("holds", "holds once corrected", "does not hold")
+ERRATA = ("conclusion", "argument", "slip")
+
+
+def _stored(name: str, value: Any) -> Any:
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, list | tuple):
+        return [_stored(name, item) for item in value]
+    if isinstance(value, float):
+        return float(f"{value:.10g}") if math.isfinite(value) else None
+    if value is None or isinstance(value, int | str):
+        return value
+    raise checks.refuse(name, value, "a number, an Estimate, a text or a list of numbers")
+
+
+def record(**results: Any) -> None:
+    """Keep headline results for ``results.json``. An Estimate ``x`` also gives ``x_std_error``."""
+    stored = {}
+    for name, value in results.items():
+        parts = {name: value}
+        if isinstance(value, Estimate):
+            parts = {name: value.mean, f"{name}_std_error": value.std_error}
+        stored |= {key: _stored(key, part) for key, part in parts.items()}
+    publish({"text/plain": f"Recorded: {', '.join(results)}"}, results=stored)
+
+
+def verdict(item: str, outcome: str, reason: str) -> None:
+    """State whether an item of the thesis holds. The replication page gathers these."""
+    checks.choice("outcome", outcome, VERDICTS)
+    reason = " ".join(reason.split())
+    publish(
+        {"text/markdown": f"**{item}: {outcome}.** {reason}"},
+        style=f"verdict {outcome.replace(' ', '-')}",
+        verdict={"item": item, "outcome": outcome, "reason": reason},
+    )
+
+
+def erratum(place: str, kind: str, printed: str, correction: str) -> None:
+    """Correct the thesis at ``place``. The errata page gathers these.
+
+    ``kind`` is ``conclusion`` if a finding changes, ``argument`` if the reasoning needs repair but the
+    finding stands, and ``slip`` for notation and misprints.
+    """
+    checks.choice("kind", kind, ERRATA)
+    printed, correction = " ".join(printed.split()), " ".join(correction.split())
+    publish(
+        {"text/markdown": f"**Erratum, {place}.** {printed} *Correction:* {correction}"},
+        style="erratum",
+        erratum={"place": place, "kind": kind, "printed": printed, "correction": correction},
+    )
+
+
+def download(name: str, text: str) -> None:
+    """Offer ``text`` as a CSV file on the page. ``coprod rerun`` also saves it beside the page."""
+    if not re.fullmatch(r"\w[\w-]*\.csv", name):
+        raise checks.refuse("name", name, "a plain file name that ends in .csv")
+    content = base64.b64encode(text.encode()).decode()
+    link = f'<p><a download="{name}" href="data:text/csv;base64,{content}">Download {name}</a></p>'
+    publish({"text/html": link}, download=name)

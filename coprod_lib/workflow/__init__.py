@@ -1,0 +1,1 @@
+"""The ``coprod`` command: build the book, rerun a chapter, sweep its parameters."""

@@ -1,0 +1,110 @@
+"""Where the book's sources are, and what its notebooks declare and hold."""
+
+import ast
+import copy
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import nbformat
+from nbformat import NotebookNode
+
+from coprod_lib.workflow.parameters import check_names, hint
+
+PACKAGE = Path(__file__).resolve().parents[1]
+# A wheel carries the sources inside the package; a checkout has them beside it.
+SOURCES = PACKAGE / "_book" if (PACKAGE / "_book").is_dir() else PACKAGE.parent
+
+
+def read(path: Path) -> NotebookNode:
+    """The notebook stored at ``path``."""
+    return nbformat.read(path, as_version=4)
+
+
+def tags(cell: NotebookNode) -> list[str]:
+    """A cell's tags."""
+    return cell.metadata.get("tags", [])
+
+
+@dataclass(frozen=True)
+class Chapter:
+    """One notebook of the book."""
+
+    name: str
+    notebook: NotebookNode
+
+    @property
+    def number(self) -> int:
+        return int(self.name[:2])
+
+    @property
+    def title(self) -> str:
+        return re.findall(r"^# (.+)", self.notebook.cells[0].source, re.MULTILINE)[0]
+
+    def source(self, tag: str) -> str:
+        """The code of the cells that carry ``tag``."""
+        return "\n".join(cell.source for cell in self.notebook.cells if tag in tags(cell))
+
+    @property
+    def defaults(self) -> dict[str, Any]:
+        """Each parameter's value in the book."""
+        return {name: ast.literal_eval(node.value) for name, node in self._assignments().items()}
+
+    @property
+    def meanings(self) -> dict[str, str]:
+        """The comment that ends each parameter's line."""
+        lines = self.source("parameters").splitlines()
+        ends = {name: lines[(node.end_lineno or 0) - 1] for name, node in self._assignments().items()}
+        return {name: line.partition("  # ")[2] for name, line in ends.items()}
+
+    def _assignments(self) -> dict[str, ast.Assign]:
+        body = ast.parse(self.source("parameters")).body
+        return {ast.unparse(node.targets[0]): node for node in body if isinstance(node, ast.Assign)}
+
+    def checked(self, given: Mapping[str, Any]) -> dict[str, Any]:
+        """Every parameter's clean value, after the notebook's own set-up cell has accepted ``given``."""
+        defaults = self.defaults
+        check_names(given, defaults)
+        namespace = defaults | copy.deepcopy(dict(given))
+        exec(self.source("setup"), namespace)
+        return {name: namespace[name] for name in defaults}
+
+
+def paths(sources: Path = SOURCES) -> list[Path]:
+    """The chapters' notebooks, in order."""
+    return sorted((sources / "notebooks").glob("[0-9][0-9]_*.ipynb"))
+
+
+def load(path: Path) -> Chapter:
+    """The chapter stored at ``path``."""
+    return Chapter(path.stem, read(path))
+
+
+def find(wanted: str) -> Chapter:
+    """The chapter with this number or name."""
+    known = {path.stem: path for path in paths()}
+    for name, path in known.items():
+        if Path(wanted).stem in (name, name[:2], name[:2].lstrip("0"), name[3:]) and wanted.count(".") == (
+            wanted.endswith(".ipynb")
+        ):
+            return load(path)
+    advice = "" if wanted.isdigit() else hint(wanted, known)
+    raise ValueError(f"there is no chapter {wanted!r}{advice or f'; they run from 1 to {len(known)}'}")
+
+
+def notes(notebook: NotebookNode, key: str) -> Iterator[tuple[Any, NotebookNode, str | None]]:
+    """What ``coprod_lib.display`` filed under ``key``, with its output and the label of its section."""
+    label = None
+    for cell in notebook.cells:
+        if cell.cell_type == "markdown":
+            label = [label, *re.findall(r"^\(([\w-]+)\)=$", cell.source, re.MULTILINE)][-1]
+        for output in cell.get("outputs", []):
+            if (note := output.get("metadata", {}).get("coprod", {}).get(key)) is not None:
+                yield note, output, label
+
+
+def results(notebook: NotebookNode) -> dict[str, Any]:
+    """The headline results that an executed notebook recorded."""
+    return {name: value for note, _, _ in notes(notebook, "results") for name, value in note.items()}

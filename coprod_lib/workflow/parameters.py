@@ -1,0 +1,188 @@
+"""How a notebook checks its own parameters, whoever set them.
+
+papermill hands over ``[1, 2]``, ``true`` and YAML's ``1e-3`` as text, so each kind below reads text first.
+"""
+
+import ast
+import difflib
+import math
+import re
+from collections.abc import Callable, Collection, Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from coprod_lib import checks
+
+__all__ = [
+    "check_parameters",
+    "file",
+    "flag",
+    "mapping",
+    "number",
+    "numbers",
+    "optional",
+    "text",
+    "texts",
+    "whole",
+]
+
+Kind = Callable[[str, Any], Any]
+
+
+class Loader(yaml.BaseLoader):
+    """YAML with every scalar left as text (``no``, ``010`` and ``1:30`` too), and no repeated key."""
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
+        names = [key.value for key, _ in node.value]
+        for key, _ in node.value:
+            if names.count(key.value) > 1:
+                raise yaml.MarkedYAMLError(problem=f"{key.value} is given twice", problem_mark=key.start_mark)
+        return super().construct_mapping(node, deep)
+
+
+def _structure(value: Any) -> Any:
+    """The list or mapping that a text spells, or else the value itself."""
+    if isinstance(value, str) and value.lstrip().startswith(("[", "{")):
+        try:
+            return yaml.load(value, Loader)
+        except yaml.YAMLError:
+            return value
+    return value
+
+
+def _numeric(value: Any) -> Any:
+    value = _structure(value)
+    if isinstance(value, list | tuple):
+        return [_numeric(item) for item in value]
+    if isinstance(value, str):
+        for read in (int, float):
+            try:
+                return read(value)
+            except ValueError:
+                continue
+    return value
+
+
+def number(low: float = -math.inf, high: float = math.inf, *, exclusive: bool = False) -> Kind:
+    """One number in a range; ``exclusive`` leaves ``low`` itself out."""
+
+    def read(name: str, value: Any) -> Any:
+        checks.number(name, _numeric(value), low, high, exclusive=exclusive)
+        return _numeric(value)
+
+    return read
+
+
+def whole(low: float = 0, high: float = math.inf) -> Kind:
+    """One whole number in a range."""
+    return lambda name, value: checks.whole(name, _numeric(value), low, high)
+
+
+def numbers(low: float = -math.inf, high: float = math.inf, *, exclusive: bool = False) -> Kind:
+    """A number, a list or a table of numbers in a range. The model checks the lengths."""
+
+    def read(name: str, value: Any) -> Any:
+        checks.numbers(name, _numeric(value), low, high, exclusive=exclusive)
+        return _numeric(value)
+
+    return read
+
+
+def flag() -> Kind:
+    """True or false."""
+
+    def read(name: str, value: Any) -> bool:
+        word = str(value).lower()
+        if word not in ("true", "yes", "1", "false", "no", "0"):
+            raise checks.refuse(name, value, "true or false")
+        return word in ("true", "yes", "1")
+
+    return read
+
+
+def text(options: Sequence[str] = ()) -> Kind:
+    """A text, and one of ``options`` if there are any."""
+
+    def read(name: str, value: Any) -> str:
+        if value is None or isinstance(value, list | tuple | dict):
+            raise checks.refuse(name, value, "a text")
+        if options and str(value) not in options:
+            raise ValueError(
+                f"{checks.refuse(name, value, 'one of ' + ', '.join(options))}{hint(value, options)}"
+            )
+        return str(value)
+
+    return read
+
+
+def texts(options: Sequence[str] = ()) -> Kind:
+    """A list of texts. A single text counts as a list of one."""
+
+    def read(name: str, value: Any) -> list[str]:
+        items = _structure(value)
+        return [text(options)(name, item) for item in (items if isinstance(items, list | tuple) else [items])]
+
+    return read
+
+
+def mapping() -> Kind:
+    """Pairs of texts, such as ``{arrival: Arrivo}``."""
+
+    def read(name: str, value: Any) -> dict[str, str]:
+        pairs = _structure(value)
+        if not isinstance(pairs, dict):
+            raise checks.refuse(name, value, "pairs such as {name: other name}")
+        return {text()(name, key): text()(name, item) for key, item in pairs.items()}
+
+    return read
+
+
+def file() -> Kind:
+    """The path of a file that exists. Its name must end in ``_file``, by which a sweep knows to ship it."""
+
+    def read(name: str, value: Any) -> str:
+        path = Path(text()(name, value)).expanduser()
+        if not path.is_file():
+            raise ValueError(f"{name} must be a file that exists, not {value!r}")
+        return str(path)
+
+    return read
+
+
+def optional(kind: Kind) -> Kind:
+    """The given kind, or None."""
+    return lambda name, value: None if value in (None, "", "null", "None", "~") else kind(name, value)
+
+
+def hint(word: object, known: Iterable[str]) -> str:
+    """A clause that suggests the nearest known name, or nothing if none is near."""
+    names = {name.lower(): name for name in known}
+    nearest = difflib.get_close_matches(str(word).lower(), names, n=1, cutoff=0.5)
+    return f"; did you mean {names[nearest[0]]}?" if nearest else ""
+
+
+def check_names(given: Iterable[str], known: Collection[str]) -> None:
+    """Refuse the first name that is not a known parameter."""
+    for name in given:
+        if name not in known:
+            advice = hint(name, known) or f"; it has {', '.join(known)}"
+            raise ValueError(f"this chapter has no parameter {name!r}{advice}")
+
+
+def check_parameters(namespace: dict[str, Any], /, **kinds: Kind) -> None:
+    """Check a notebook's parameters and put the clean values back. Call it with ``globals()``.
+
+    papermill only warns of a misspelt name. Here that is an error too, found in the cell that it injected.
+
+    >>> given = {"demand": "[1e2, 50]", "seed": 3.0}
+    >>> check_parameters(given, demand=numbers(0), seed=whole())
+    >>> given
+    {'demand': [100.0, 50], 'seed': 3}
+    """
+    for source in namespace.get("In", [])[-2:-1]:
+        if re.match(r"# Parameters\n", source):
+            assigned = [node for node in ast.walk(ast.parse(source)) if isinstance(node, ast.Name)]
+            check_names([node.id for node in assigned if isinstance(node.ctx, ast.Store)], kinds)
+    namespace.update({name: kind(name, namespace[name]) for name, kind in kinds.items()})
