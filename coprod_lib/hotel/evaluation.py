@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from coprod_lib import checks
@@ -129,11 +130,11 @@ def _target_date(night: Night, believed: Night, booked: Floats) -> Evaluation:
     revenue = guests @ [kind.rate for kind in kinds]
     for kind, margin, served in ((night.holds, 0, guests[0]), (night.guaranteed, 1, guests[2])):
         revenue -= kind.walk_cost * (kind.show * _mean(booked.sum(axis=margin)) - served)
-    walked = np.trim_zeros(walked, "b") / walked.sum()
+    walked /= walked.sum()
     return Evaluation(float(revenue), min(float(guests.sum()) / capacity, 1.0), _mean(walked), walked, booked)
 
 
-def _excess(guests: Floats, rooms: Floats) -> Floats:
+def _excess(guests: Floats, rooms: NDArray) -> Floats:
     """The distribution of max(guests - rooms, 0), for independent counts."""
     difference = np.convolve(guests, rooms[::-1])
     return np.append(difference[: len(rooms)].sum(), difference[len(rooms) :])

@@ -133,7 +133,7 @@ def _clean(answer: Any, shape: tuple[int, ...], periods_left: int) -> Ints:
 def booking_limits(policy: Policy, periods_left: int, guaranteed: Ints, holds: Ints) -> Ints:
     """Any policy's two rows of whole, checked limits for two flat arrays of states."""
     try:
-        answer = policy.limits(periods_left, guaranteed.copy(), holds.copy())
+        answer: Any = policy.limits(periods_left, guaranteed.copy(), holds.copy())
     except Exception:  # Perhaps written for scalars. A real fault is raised again below.
         pass
     else:

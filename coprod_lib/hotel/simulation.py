@@ -155,7 +155,7 @@ def simulate(
     # Cancellations depend on what the policy accepted, so they must not share a stream with the requests.
     demand, luck = np.random.default_rng(checks.whole("seed", seed)).spawn(2)
     measures: list[Estimate] = []
-    tally, kept = np.zeros(1), []
+    tally, kept = np.zeros(1, dtype=np.int64), []
     for start in range(0, count, _BLOCK):
         held, arrived, history = _play(night, policy, demand, luck, min(_BLOCK, count - start), keep_paths)
         day = play_target_date(night, held[0], held[1], arrived, believed=believed)
