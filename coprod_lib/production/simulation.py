@@ -15,7 +15,7 @@ from coprod_lib.production.rules import RULES, Policy, Rule
 
 __all__ = ["Comparison", "Paths", "Run", "compare", "draw_paths", "simulate"]
 
-_BLOCK_PATHS, _BLOCK_YIELDS = 4096, 2**21  # the most that one block holds
+_BLOCK_PATHS, _BLOCK_YIELDS = 8192, 2**21  # the most that one block holds
 _ROUNDING = 1e-9  # a shortfall below this share of a path's stock is rounding error
 
 
@@ -69,7 +69,8 @@ def draw_paths(plant: Plant, periods: int, replications: int, seed: int = 0) -> 
 
     Here ``periods`` includes any warm-up. More replications extend the same sample.
     """
-    return np.concatenate([*_blocks(plant, checks.whole("periods", periods, 1), replications, seed, None)])
+    blocks = _blocks(plant, checks.whole("periods", periods, 1), replications, seed, None)
+    return np.ascontiguousarray(np.concatenate([*blocks]))
 
 
 def _blocks(
@@ -77,19 +78,21 @@ def _blocks(
 ) -> Iterator[Floats]:
     size = min(_BLOCK_PATHS, max(_BLOCK_YIELDS // (length * plant.grades), 1))
     if paths is None:
-        # One stream, read a whole path at a time, makes the sample the same for any size of block.
-        rng, count = (
-            np.random.default_rng(checks.whole("seed", seed)),
-            checks.whole("replications", replications, 1),
-        )
-        return (plant.yields.sample(rng, (min(size, count - i), length)) for i in range(0, count, size))
+        count, seed = checks.whole("replications", replications, 1), checks.whole("seed", seed)
+        # One stream a grade, read a whole path at a time, makes the sample the same for any size of block.
+        streams = [(np.random.default_rng([seed, 1992, i]), ab) for i, ab in enumerate(plant.yields.shapes)]
+        for start in range(0, count, size):
+            betas = [rng.beta(*ab, (min(size, count - start), length)) for rng, ab in streams]
+            yield plant.yields.from_betas(np.moveaxis(np.array(betas), 0, -1))
+        return
     given = checks.numbers("paths", paths, 0, 1)
     if given.shape[1:] != (length, plant.grades):
         shape = f"(replications, warmup + periods, grades), here (replications, {length}, {plant.grades})"
         raise checks.refuse("paths", given.shape, f"shaped {shape}")
     if (most := (given @ np.ones(plant.grades)).max()) > 1 + 1e-6:
         raise checks.refuse("paths", most, "yields that add up to at most 1 in each lot")
-    return (given[i : i + size] for i in range(0, len(given), size))
+    for start in range(0, len(given), size):
+        yield given[start : start + size]
 
 
 def _as_policy(plant: Plant, policy: str | Policy) -> Policy:
@@ -115,7 +118,7 @@ def _decision(name: str, period: int, answer: ArrayLike, shape: tuple[int, ...])
         raise checks.refuse(name, amounts.shape, f"one number, or shaped {shape}")
     if not (good := (amounts >= -_ROUNDING) & (amounts < np.inf)).all():
         raise checks.refuse(name, amounts[~good][0], "finite and not negative")
-    return np.broadcast_to(amounts, shape)
+    return amounts if amounts.ndim else np.full(shape, amounts)
 
 
 def _play(plant: Plant, policy: Policy, yields: Floats, warmup: int, history: list[Floats] | None) -> Floats:
@@ -198,6 +201,8 @@ def compare(
     >>> 4_000 < low < high < 5_000
     True
     """
+    if not isinstance(plant, Plant):
+        raise checks.refuse("plant", plant, "a Plant")
     if isinstance(policies, list | tuple) and all(isinstance(name, str) for name in policies):
         policies = {name: name for name in policies}
     if not isinstance(policies, Mapping) or not policies:
