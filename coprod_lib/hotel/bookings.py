@@ -1,17 +1,61 @@
 """Reading a hotel's export of bookings."""
 
 from collections.abc import Mapping
-from pathlib import Path
+from os import PathLike
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from coprod_lib.records.report import Report
+from coprod_lib.checks import choice
+from coprod_lib.records.table import Table, key, mapping, open_table
+from coprod_lib.records.values import date_readings, read_dates, read_numbers
 
 __all__ = ["read_bookings"]
 
+# Beside its own name, the headers that each field answers to, in order of preference.
+HEADERS = {
+    "booked_on": "bookingdate bookeddate booked datebooked bookdate reservationdate reservedon createdon "
+    "createdat created creationdate",
+    "lead_time": "leaddays leadtimedays",
+    "arrival": "arrivaldate checkin checkindate dateofarrival arrive",
+    "departure": "departuredate checkout checkoutdate dateofdeparture depart",
+    "nights": "numberofnights noofnights numnights lengthofstay los",
+    "rooms": "numberofrooms noofrooms numrooms roomcount",
+    "status": "reservationstatus bookingstatus",
+    "cancelled_on": "canceledon cancellationdate cancelationdate canceldate cancelleddate canceleddate "
+    "cancelledat canceledat",
+    "rate": "adr dailyrate nightlyrate roomrate ratepernight pricepernight averagedailyrate",
+    "kind": "marketsegment segment bookingtype",
+    "hotel": "hotelname property",
+    # The public data set of Antonio, de Almeida and Nunes spreads dates and stays over several columns.
+    "arrival_date_year": "",
+    "arrival_date_month": "",
+    "arrival_date_day_of_month": "",
+    "stays_in_weekend_nights": "",
+    "stays_in_week_nights": "",
+    "reservation_status_date": "statusdate",
+}
+YEAR, MONTH, DAY, WEEKEND, WEEK, STATUS_DATE = list(HEADERS)[-6:]
+NEEDS = {  # each entry is one way to supply the field
+    "booked_on": [["booked_on"], ["lead_time"]],
+    "arrival": [["arrival"], [YEAR, MONTH, DAY]],
+    "nights": [["nights"], ["departure"], [WEEKEND, WEEK]],
+    "status": [["status"]],
+    "cancelled_on": [["cancelled_on"], [STATUS_DATE], []],
+    **{field: [[field], []] for field in ("rooms", "rate", "kind", "hotel")},
+}
+STATUSES = {
+    "stayed": "stayed stay checkout checkedout checkin checkedin inhouse departed arrived completed show ok",
+    "cancelled": "cancelled canceled cancel cancellation cancelation cxl cxld canc cancelledbyguest",
+    "no_show": "noshow noshowed ns didnotarrive didnotshow",
+    "ignore": "",
+}
+MAX_DAYS = 3660
+
 
 def read_bookings(
-    path: str | Path,
+    path: str | PathLike[str],
     columns: Mapping[str, str] | None = None,
     statuses: Mapping[str, str] | None = None,
     *,
@@ -20,31 +64,166 @@ def read_bookings(
     encoding: str | None = None,
     sheet: str | None = None,
 ) -> pd.DataFrame:
-    """One row a booking, from a comma-separated file with ISO dates or from the public hotel file."""
-    raw = pd.read_csv(path, encoding=encoding).rename(columns={v: k for k, v in (columns or {}).items()})
-    if "arrival_date_year" in raw:
-        parts = [raw[f"arrival_date_{part}"].astype(str) for part in ("year", "month", "day_of_month")]
-        raw["arrival"] = pd.to_datetime(parts[0] + parts[1] + parts[2], format="%Y%B%d")
-        raw["nights"] = raw.stays_in_weekend_nights + raw.stays_in_week_nights
-        raw["status"], raw["cancelled_on"] = raw.reservation_status, raw.reservation_status_date
-        raw["rate"], raw["kind"] = raw.adr, raw.market_segment
-    arrival = pd.to_datetime(raw.arrival)
-    known = {"Check-Out": "stayed", "Canceled": "cancelled", "No-Show": "no_show", **(statuses or {})}
-    status = raw.status.replace(known)
-    booked = raw.booked_on if "booked_on" in raw else arrival - pd.to_timedelta(raw.lead_time, "D")
-    frame = pd.DataFrame(
-        {
-            "booked_on": pd.to_datetime(booked),
-            "arrival": arrival,
-            "nights": raw.nights,
-            "rooms": raw.get("rooms", 1),
-            "status": status,
-            "cancelled_on": pd.to_datetime(raw.cancelled_on).where(status == "cancelled"),
-            "rate": raw.get("rate", float("nan")),
-            "kind": raw.get("kind", ""),
-        }
+    """One row a booking, from a CSV, TSV, gzip or xlsx file.
+
+    The file needs the booking date (or ``lead_time``), ``arrival``, ``nights`` (or ``departure``) and
+    ``status``. See :ref:`records` for the spellings that are recognised.
+
+    Parameters
+    ----------
+    path
+        The file.
+    columns
+        The file's header for a field, such as ``{"arrival": "Arrivo"}``.
+    statuses
+        The meaning of the file's statuses, such as ``{"Cancellata": "cancelled"}``: ``stayed``,
+        ``cancelled``, ``no_show``, or ``ignore`` to leave those rows out.
+    day_first, decimal, encoding, sheet
+        Needed only where the file is ambiguous: whether 01/02/2024 is in February, the decimal mark, the
+        text's encoding, and the name of a workbook's sheet.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The columns ``booked_on``, ``arrival``, ``nights``, ``rooms``, ``status``, ``cancelled_on``, ``rate``
+        and ``kind``, and ``hotel`` where the file has it. ``attrs["report"]`` lists every row that was
+        dropped or changed.
+
+    Examples
+    --------
+    >>> file = getfixture("tmp_path") / "export.csv"
+    >>> _ = file.write_text("Booked;Check-in;Nights;Status;ADR\\n5.1.2024;20.3.2024;2;No-Show;99,50")
+    >>> read_bookings(file)[["booked_on", "arrival", "status", "rate"]]
+       booked_on    arrival   status  rate
+    0 2024-01-05 2024-03-20  no_show  99.5
+    """
+    columns = mapping("columns", columns, list(HEADERS)[:-6])
+    meanings = {word: status for status, words in STATUSES.items() for word in words.split()}
+    for word, status in mapping("statuses", statuses).items():
+        meanings[key(word) or str(word)] = choice(f"statuses[{word!r}]", status, list(STATUSES))
+    known = [*HEADERS, *" ".join(HEADERS.values()).split(), *columns.values()]
+    with open_table(path, known, 3, encoding, sheet) as table:
+        at = _locate(table, columns)
+        table.load(set(at.values()))
+        dated = [
+            field
+            for field in at
+            if field in ("booked_on", "arrival", "departure", "cancelled_on", STATUS_DATE)
+        ]
+        counted = [field for field in at if field in ("lead_time", "nights", "rooms", "rate", WEEKEND, WEEK)]
+        read = dict(zip(dated, read_dates(table, [at[field] for field in dated], day_first), strict=True))
+        if "arrival" not in read:
+            read["arrival"] = _joined_date(table, [at[DAY], at[MONTH], at[YEAR]])
+        table.drop(table.totals & np.isnan(read["arrival"]), "a totals row", fault=False)
+        table.drop(np.isnan(read["arrival"]), "the arrival is not a date")
+        read |= zip(counted, read_numbers(table, [at[field] for field in counted], decimal), strict=True)
+        return table.finish(_bookings(table, at, read, meanings))
+
+
+def _locate(table: Table, columns: dict[str, str]) -> dict[str, int]:
+    """The position of each field that will be read."""
+    named = {field: table.find([name], f"columns[{field!r}]") for field, name in columns.items()}
+    at, missing = {}, []
+    for need, ways in NEEDS.items():
+        for way in [way for way in ways if set(way) & set(named)] or ways:
+            found = {f: named[f] if f in named else table.find([f, *HEADERS[f].split()]) for f in way}
+            free = {
+                f: i for f, i in found.items() if i is not None and (f in named or i not in named.values())
+            }
+            if len(free) == len(way):
+                at |= free
+                break
+        else:
+            missing.append(need)
+    if missing:
+        wanted = ", ".join(" or ".join(way[0] for way in NEEDS[need] if len(way) == 1) for need in missing)
+        example = f"set columns, as in {{{missing[0]!r}: 'its header'}}"
+        raise ValueError(f"no column for {wanted} ({table.describe()}); {example}")
+    renamed = [
+        f"{field} from {table.header[i]!r}" for field, i in at.items() if key(table.header[i]) != key(field)
+    ]
+    absent = [
+        need for need, ways in NEEDS.items() if need != "hotel" and not any(set(w) & set(at) for w in ways)
+    ]
+    table.layout += filter(None, [", ".join(renamed), absent and f"no column for {', '.join(absent)}"])
+    return at
+
+
+def _joined_date(table: Table, places: list[int]) -> Any:
+    """Days since 1970, from columns for the day, the month (a name or a number) and the year."""
+    codes, parts = pd.MultiIndex.from_arrays([table.codes[i] for i in places]).factorize()
+    texts = (
+        " ".join(table.values[i][c].removesuffix(".0") for i, c in zip(places, p, strict=True)) for p in parts
     )
-    if "hotel" in raw:
-        frame["hotel"] = raw.hotel
-    frame.attrs["report"] = Report(Path(path).name, len(frame), ("comma-separated",))
-    return frame
+    return np.array([date_readings(text)[1] for text in texts], dtype=float)[codes]
+
+
+def _whole(values: Any, low: int, high: int) -> Any:
+    return (values >= low) & (values <= high) & (values == np.round(values))
+
+
+def _bookings(
+    table: Table, at: dict[str, int], read: dict[str, Any], meanings: dict[str, str]
+) -> pd.DataFrame:
+    """Checks the rows and builds the frame. Dates are days since 1970 until the end."""
+    arrival, nothing = read["arrival"], np.full(len(table.lines), np.nan)
+    blank = {field: table.each(at[field], lambda text: not text, bool) for field in at}
+    booked = read["booked_on"] if "booked_on" in read else arrival - np.floor(read["lead_time"])
+    nights = read.get("nights", read.get("departure", nothing) - arrival)
+    nights = read[WEEKEND] + read[WEEK] if WEEK in read else nights
+    rooms = np.where(blank.get("rooms", True), 1, read.get("rooms", nothing))
+    table.drop(~(arrival - booked <= MAX_DAYS), "the booking date is unreadable, or ten years before arrival")
+    table.drop(booked > arrival + 1, "booked after the arrival")
+    table.drop(
+        ~_whole(nights, 0, MAX_DAYS), f"the stay is not a whole number of nights from 0 to {MAX_DAYS:,}"
+    )
+    table.drop(~_whole(rooms, 1, 10_000), "the rooms are not a whole number from 1 to 10,000")
+    table.drop(blank["status"], "no status")
+
+    status = table.each(at["status"], lambda text: meanings.get(key(text) or text, ""))
+    if (unknown := table.keep & (status == "")).any():
+        codes = table.codes[at["status"]]
+        cited = [
+            table.cite(at["status"], unknown & (codes == code)) for code in pd.unique(codes[unknown])[:8]
+        ]
+        raise ValueError(
+            f"unknown status {', '.join(cited)}; set statuses to map each to {', '.join(STATUSES)}"
+        )
+    table.drop(status == "ignore", "a status to ignore", fault=False)
+
+    table.note(
+        "changed", booked > arrival, "booked the day after arrival (past midnight?); moved to the arrival"
+    )
+    table.note("changed", blank.get("rooms", False), "no number of rooms; read as 1")
+    table.note("noted", nights == 0, "a stay of no nights")
+    booked, rate = np.minimum(booked, arrival), read.get("rate", nothing)
+    table.note(
+        "changed", np.isnan(rate) & ~blank.get("rate", np.True_), "the rate is not a number; left empty"
+    )
+    table.note("noted", blank.get("rate", False), "no rate")
+    table.note("noted", rate < 0, "a negative rate")
+    cancelled, when = status == "cancelled", read.get("cancelled_on", read.get(STATUS_DATE, nothing))
+    stray = ~cancelled & ~np.isnan(read.get("cancelled_on", nothing))
+    table.note("changed", stray, "a cancellation date on a booking that was not cancelled; left empty")
+    table.note("changed", cancelled & (when < booked), "cancelled before it was booked; date left empty")
+    table.note("noted", cancelled & np.isnan(when), "cancelled, with no readable date of cancellation")
+    table.note("noted", cancelled & (when > arrival), "cancelled after the arrival date")
+
+    keep = table.keep
+    frame = {
+        "booked_on": _dates(booked[keep]),
+        "arrival": _dates(arrival[keep]),
+        "nights": nights[keep].astype(np.int64),
+        "rooms": rooms[keep].astype(np.int64),
+        "status": status[keep],
+        "cancelled_on": _dates(np.where(cancelled & (when >= booked), when, np.nan)[keep]),
+        "rate": rate[keep],
+        "kind": "",
+    }
+    return pd.DataFrame(
+        frame | {name: table.each(at[name])[keep] for name in ("kind", "hotel") if name in at}
+    )
+
+
+def _dates(days: Any) -> Any:
+    return days.astype("timedelta64[D]") + np.datetime64(0, "us")

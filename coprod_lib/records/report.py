@@ -1,19 +1,22 @@
 """What a reader dropped, changed or assumed."""
 
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 __all__ = ["Report"]
 
 
-@dataclass(frozen=True, repr=False)
-class Report:
+class Report(NamedTuple):
     """The account of one reading, found in ``frame.attrs["report"]``.
 
     ``file`` is the file's name, ``rows`` the number of rows returned, and ``layout`` what was detected.
-    Each of ``notes`` is an action (``dropped``, ``changed`` or ``noted``), a reason and the lines it concerns.
+    Each of ``notes`` is an action (``dropped``, ``changed`` or ``noted``), a reason and its lines.
+
+    >>> Report("lots.csv", 40, ("separator ';'",), (("dropped", "a totals row", (42,)),))
+    lots.csv: 40 rows returned
+      separator ';'
+      dropped 1: a totals row (line 42)
     """
 
     file: str
@@ -22,16 +25,16 @@ class Report:
     notes: tuple[tuple[str, str, tuple[int, ...]], ...] = ()
 
     def to_frame(self) -> pd.DataFrame:
-        """One row a reason, with the columns ``action``, ``reason``, ``count`` and ``lines`` (all of them)."""
+        """One row a reason, with the columns ``action``, ``reason``, ``count`` and all the ``lines``."""
         rows = [(action, reason, len(lines), lines) for action, reason, lines in self.notes]
         return pd.DataFrame(rows, columns=["action", "reason", "count", "lines"])
 
     def __repr__(self) -> str:
-        text = [f"{self.file}: {self.rows:,} rows read ({'; '.join(self.layout)})"]
+        text = [f"{self.file}: {self.rows:,} rows returned", *(f"  {fact}" for fact in self.layout)]
         for action, reason, lines in self.notes:
             more = f" and {len(lines) - 5:,} more" if len(lines) > 5 else ""
             where = f"line{'s' * (len(lines) > 1)} {', '.join(map(str, lines[:5]))}{more}"
-            text.append(f"{action} {len(lines):,}: {reason} ({where})")
+            text.append(f"  {action} {len(lines):,}: {reason} ({where})")
         return "\n".join(text)
 
     def __deepcopy__(self, memo: Any) -> "Report":

@@ -1,0 +1,150 @@
+"""Numbers and dates as people write them.
+
+A value that can be read in only one way is evidence for how its ambiguous neighbours are meant.
+Without evidence, or with evidence both ways, the reading stops and names the option that settles it.
+"""
+
+import math
+import re
+import unicodedata
+from collections.abc import Sequence
+from datetime import date, datetime
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from dateutil import parser
+
+from coprod_lib.checks import choice, refuse
+from coprod_lib.records.table import Table
+
+__all__: list[str] = []
+
+NAN = math.nan
+UNIT = r"(?:[A-Z]{0,2}[$¢-¥₠-₿]|[A-Z]{3}|[Ee]uros?|eur|usd|[Kk]r\.?|Fr\.|zł|Kč|Ft|円|元)"
+AMOUNT = re.compile(
+    rf"([-+(]?) ?(?:{UNIT} ?)?(-?)([\d.,][\d.,' ]*?)([eE][-+]?\d{{1,3}})?(?:[.,]-)? ?"
+    rf"(%|{UNIT}|(?i:nights?|days?|rooms?|units?|pcs|kg))?([-)]?)"
+)
+DIGITS = {
+    point: re.compile(rf"(\d*|[1-9]\d{{0,2}}([{group}' ]\d{{2,3}})*[{group}' ]\d{{3}})([{point}]\d*)?")
+    for point, group in (".,", ",.")
+}
+TIME = re.compile(r"(?:T|,? (?:at )?)\d\d?(?::\d\d|h\d\d|\.\d\d(?:\.\d\d)?$| ?[AaPp][Mm])(?:(?! \d{4}$).)*")
+TRIPLE = re.compile(r"(\d{1,4}) ?[-/.年년 ] ?(\d\d?) ?[-/.月월 ] ?(\d{1,4})[.日일]?")
+SERIAL_ZERO = date(1899, 12, 30).toordinal()
+UNIX_ZERO = date(1970, 1, 1).toordinal()
+
+
+def number_readings(text: str) -> tuple[float, float]:
+    """The number if the decimal mark is a point, and if it is a comma; NaN where it cannot be.
+
+    >>> number_readings("1.234,50 €"), number_readings("1,234")
+    ((nan, 1234.5), (1234.0, 1.234))
+    """
+    text = unicodedata.normalize("NFKC", text).replace("−", "-").replace("’", "'").removeprefix("'")
+    match = AMOUNT.fullmatch(text) if len(text) < 50 else None
+    if not match or not any(map(str.isdecimal, match[3])):
+        return NAN, NAN
+    sign, minus, digits, power, unit, closing = match.groups("")
+    scale = (-1 if sign == "-" or minus or closing else 1) * (100 if unit == "%" else 1)
+    point, comma = (
+        float(re.sub(rf"[^\d{mark}]", "", digits).replace(",", ".") + power) / scale
+        if pattern.fullmatch(digits)
+        else NAN
+        for mark, pattern in DIGITS.items()
+    )
+    return (NAN, NAN) if math.isinf(point) or math.isinf(comma) else (point, comma)
+
+
+def _day(year: int, month: int, day: int) -> float:
+    year += 0 if year > 99 else 2000 if year < 69 else 1900
+    try:
+        return date(year, month, day).toordinal() - UNIX_ZERO if 1950 <= year < 2200 else NAN
+    except ValueError:
+        return NAN
+
+
+@lru_cache(maxsize=20_000)
+def date_readings(text: str, year_first: bool = False) -> tuple[float, float]:
+    """Days since 1970 if the month comes first, and if the day does; NaN where it cannot be.
+
+    >>> date_readings("2/1/1970"), date_readings("13 Jan 1970")
+    ((31, 1), (12, 12))
+    """
+    text = re.sub(r"^(Mon|Tue|Wed|Thu|Fri|Sat|Sun)[a-z]*[.,]* ", "", unicodedata.normalize("NFKC", text))
+    day = NAN
+    if match := TRIPLE.fullmatch(text) or re.fullmatch(r"(\d{4})(\d\d)(\d\d)(?:T?\d{6}Z?)?", text):
+        a, b, c = map(int, match.groups())
+        if len(match[1]) < 4 and not (year_first and len(match[3]) == 2):
+            return (_day(c, a, b), _day(c, b, a)) if len(match[3]) > 1 else (NAN, NAN)
+        day = _day(a, b, c)
+    elif re.fullmatch(r"[2-6]\d{4}([.,]\d+)?", text):  # a spreadsheet's serial number, 1954 to 2091
+        day = SERIAL_ZERO + int(text[:5]) - UNIX_ZERO
+    elif len(text) < 50 and re.search("[A-Za-z]{3}", text):
+        try:  # a part that is missing would be taken from the default, so two defaults must agree
+            one, two = (parser.parse(text, default=datetime(2000 + i, i, i), ignoretz=True) for i in (1, 3))
+            day = _day(one.year, one.month, one.day) if one == two else NAN
+        except (ValueError, ArithmeticError):
+            pass
+    return day, day
+
+
+def _settle(
+    table: Table, readings: dict[int, Any], chosen: int | None, default: int | None, question: str
+) -> list[Any]:
+    """One of each cell's two readings: its only one, else the chosen one, else the one the others show."""
+    proof: dict[int, str] = {}
+    doubt = None
+    for place, both in readings.items():
+        valid = ~np.isnan(both) & table.keep[:, None]
+        for side in (0, 1):
+            if (only := valid[:, side] & ~valid[:, 1 - side]).any():
+                proof.setdefault(side, table.cite(place, only))
+        if doubt is None and (either := valid.all(axis=1) & (both[:, 0] != both[:, 1])).any():
+            doubt = table.cite(place, either)
+    side = chosen if chosen is not None else min(proof) if len(proof) == 1 else None if proof else default
+    if side is None and doubt:
+        why = f"the file has both {proof[0]} and {proof[1]}" if proof else "no other value settles it"
+        raise ValueError(f"{doubt} can be read in two ways, and {why}; {question}")
+    side = side or 0
+    for place, both in readings.items() if doubt else ():
+        against = np.isnan(both[:, side]) & ~np.isnan(both[:, 1 - side])
+        table.note("noted", against, f"column {table.header[place]!r} is written the other way round")
+    return [np.where(np.isnan(b[:, side]), b[:, 1 - side], b[:, side]) for b in readings.values()]
+
+
+def read_numbers(table: Table, places: Sequence[int], decimal: str | None, counts: bool = False) -> list[Any]:
+    """The columns as floats, NaN where there is no number. Among whole ``counts``, 1.234 is 1234."""
+    chosen = None if decimal is None else ".,".index(choice("decimal", decimal, (".", ",")))
+    default = 0 if table.separator == "," else None
+    texts = [text for place in places for text in table.values[place]] if counts else []
+    if {len(text) < 4 for text in texts if text.isdigit() and text != "0"} == {True}:
+        default = int(any("." in text for text in texts))
+    readings = {place: table.each(place, number_readings, float).reshape(-1, 2) for place in places}
+    columns = _settle(table, readings, chosen, default, "set decimal to '.' or ','")
+    return [columns[list(readings).index(place)] for place in places]
+
+
+def read_dates(table: Table, places: Sequence[int], day_first: bool | None) -> list[Any]:
+    """The columns as days since 1970, NaN where there is no date. The date is the one written."""
+    if day_first is not None and not isinstance(day_first, bool):
+        raise refuse("day_first", day_first, "true or false")
+    bare = {text: TIME.sub("", text, count=1) for place in places for text in table.values[place]}
+    short = {text for text in set(bare.values()) if re.fullmatch(r"\d\d?\D\d\d?\D\d\d", text)}
+    # Days range over a month and years over an export, which tells 24-03-15 from 15-03-24.
+    firsts, lasts = ({re.split(r"\D", text)[i] for text in short} for i in (0, 2))
+    year_first = len(lasts) > max(len(firsts), 12)
+    readings = {}
+    for place in places:
+        readings[place] = table.each(place, lambda t: date_readings(bare[t], year_first), float).reshape(
+            -1, 2
+        )
+        name = f"column {table.header[place]!r}"
+        timed = table.each(place, lambda text: bare[text] != text, bool)
+        table.note("changed", timed, f"{name} has a time; the date is taken as written, in its own time zone")
+        where = f"{name} has a two-digit year, taken to come {'first' if year_first else 'last'}"
+        table.note("noted", table.each(place, lambda text: bare[text] in short, bool), where)
+    question = "set day_first to true (31/12/2024) or false (12/31/2024)"
+    columns = _settle(table, readings, None if day_first is None else int(day_first), None, question)
+    return [columns[list(readings).index(place)] for place in places]
