@@ -1,8 +1,8 @@
 """One step of the dynamic program 7.1: the best pair of limits in every state, given the next values.
 
-States are taken a tile at a time. Bounds on what one more booking is worth rule out most limits for the
-whole tile, and every pair that is left is tried. Chapter 14 proves that nothing better is ruled out; the
-proof does not assume that the values are concave. Axis 0 is always guarantees and axis 1 holds.
+States are taken a tile at a time. Two kinds of bound rule out most limits, and every pair that is left is
+tried. Chapter 14 proves that nothing better is ruled out, without assuming that the values are concave.
+Throughout, a is the limit on guarantees (``firm``) and b the limit on holds (``soft``).
 """
 
 from collections.abc import Callable, Sequence
@@ -16,8 +16,8 @@ from coprod_lib.hotel.counts import Ints, at_least, binomial_pmf
 
 __all__: list[str] = []
 
-TILE = 16  # States along each side of a tile. Smaller tiles rule out more, but take more Python.
-_ROUNDING = 1e-17  # Numbers of survivors less likely than this cannot change a sum of doubles.
+_TILE = 16  # States along each side of a tile. Smaller tiles rule out more, but take more Python.
+_ROUNDING = 1e-16  # Numbers of survivors less likely than this are lost in a sum of doubles.
 
 
 def _shifted(rows: Floats, count: int) -> Floats:
@@ -37,29 +37,41 @@ class _Side:
     def __init__(self, held: Ints, survival: float, requests: Floats) -> None:
         pmf = binomial_pmf(held, survival)
         self.first, last = np.flatnonzero(pmf.max(axis=0) > _ROUNDING)[[0, -1]].tolist()
-        self.survivors = pmf[:, self.first : last + 1].copy()
+        self.survivors, self.width = pmf[:, self.first : last + 1].copy(), last + 1 - self.first
         self.states = slice(held[0], held[-1] + 1)
         self.requests, self.at_least = requests, at_least(requests)
 
     def span(self, low: int, high: int) -> slice:
         """Where the survivors and ``low`` to ``high`` new bookings can end."""
-        return slice(self.first + low, self.first + self.survivors.shape[1] + high)
+        return slice(self.first + low, self.first + self.width + high)
 
-    def ending(self, row: int, limit: int) -> Floats:
-        """The distribution of bookings at the period's end, for one state and one limit."""
-        return np.convolve(self.survivors[row], np.append(self.requests[:limit], self.at_least[limit]))
+    def accepted(self, limit: int) -> Floats:
+        """The distribution of the new bookings under a limit."""
+        return np.append(self.requests[:limit], self.at_least[limit])
+
+    def plus(self, weights: Floats) -> Floats:
+        """Each state's distribution of survivors, convolved with ``weights``."""
+        return self.survivors @ _shifted(weights, self.width)
 
     def endings(self, low: int, high: int) -> Floats:
-        """The same for every state and each limit from ``low`` to ``high``: [state, limit, bookings]."""
-        (states, width), count, limits = self.survivors.shape, high - low + 1, slice(low, high + 1)
-        accepted = np.tri(count, k=-1) * self.requests[limits] + np.diag(self.at_least[limits])
-        chances = np.zeros((states, count, width + high))
-        chances[..., low:] = accepted @ _shifted(self.survivors, count)
-        if low:
-            chances[..., : width + low - 1] += (self.survivors @ _shifted(self.requests[:low], width))[
-                :, None
-            ]
+        """The chances [state, limit, bookings at the period's end] for the limits ``low`` to ``high``."""
+        chances = np.zeros((len(self.survivors), high - low + 1, self.width + high))
+        chances[:, 0, : self.width + low] = self.plus(self.accepted(low))
+        for i, k in enumerate(range(low, high), 1):  # A higher limit adds a booking if requests reach it.
+            moved = self.at_least[k + 1] * self.survivors
+            chances[:, i] = chances[:, i - 1]
+            chances[:, i, k : k + self.width] -= moved
+            chances[:, i, k + 1 : k + 1 + self.width] += moved
         return chances
+
+    def expect(self, values: Floats, low: int, high: int) -> Floats:
+        """``endings(low, high) @ values``, without the work of multiplying by its zeros."""
+        means = np.empty((len(self.survivors), high - low + 1, values.shape[1]))
+        means[:, 0] = self.plus(self.accepted(low)) @ values[: self.width + low]
+        steps = np.diff(values[low:], axis=0)
+        for i, chance in enumerate(self.at_least[low + 1 : high + 1]):
+            means[:, i + 1] = means[:, i] + (chance * self.survivors) @ steps[i : i + self.width]
+        return means
 
     def best_reply(self, values: Floats, low: int, high: int) -> Ints:
         """The best limit [state, other], given ``values[state, other, bookings]`` over ``span(low, high)``.
@@ -91,34 +103,35 @@ def _candidates(sides: Sequence[_Side], bounds: Sequence[tuple[Floats, Floats]])
                 # The low end assumes the fullest state and the other kind's highest limit; the high end,
                 # the emptiest and the lowest.
                 corner, rival = end - 1, ranges[1 - k][1 - end]
-                worth = bounds[k][end][own.span(low, high - 1), other.span(0, rival)]
-                marginal = np.correlate(worth @ other.ending(corner, rival), own.survivors[corner])
-                ranges[k][end] = low + int(np.count_nonzero(marginal > 0))
+                ending = np.convolve(other.survivors[corner], other.accepted(rival))
+                worth = bounds[k][end][own.span(low, high - 1), other.span(0, rival)] @ ending
+                ranges[k][end] = low + int(np.count_nonzero(np.correlate(worth, own.survivors[corner]) > 0))
         if before - sum(high - low for low, high in ranges) < 4:  # Another round would not pay for itself.
             return ranges
 
 
-def _search(values: Floats, sides: Sequence[_Side], ranges: list[list[int]]) -> tuple[Floats, Ints, Ints]:
-    """The best value and limits in each state of a tile, by trying every pair within ``ranges``."""
-    (firm, soft), ((a0, a1), (b0, b1)) = sides, ranges
+def _search(
+    values: Floats, firm: _Side, soft: _Side, ranges: list[list[int]], endings: Floats
+) -> tuple[Floats, Ints, Ints]:
+    """The best value and two limits [G, H] of a tile, given the holds' ``endings`` over their range."""
+    (a0, a1), (b0, b1) = ranges
     window = values[firm.span(0, a1), soft.span(0, b1)]
-    left, right = firm.endings(a0, a1), soft.endings(b0, b1)
-    partial = (left.reshape(-1, len(window)) @ window).reshape(*left.shape[:2], -1)
-    if a0 == a1 and b0 == b1:
-        best = partial[:, 0] @ right[:, 0].T
-        return best, np.full(best.shape, a0), np.full(best.shape, b0)
-    best, pair = np.empty((len(left), len(right))), np.empty((len(left), len(right)), dtype=np.int64)
-    rows, columns = np.arange(len(left))[:, None], np.arange(len(right))
-    for g, outcomes in enumerate(partial):
-        revenue = (right.reshape(-1, right.shape[2]) @ outcomes.T).reshape(len(right), -1)
-        pair[g] = revenue.argmax(axis=1)
-        best[g] = revenue[columns, pair[g]]
-    b, a = np.divmod(pair, a1 - a0 + 1)
-    if a0 < a1:
-        a = firm.best_reply(right[columns, b] @ window[a0:].T, a0, a1) - a0
+    partial = firm.expect(window, a0, a1)  # [G, a, holds at the period's end]
+    flat = partial.reshape(-1, partial.shape[2])
+    upper = endings[:, 0] @ flat.T
+    if b0 < b1:  # No b beats accepting just those holds that pay, with the cancellations known.
+        upper += soft.plus(soft.at_least[b0 + 1 : b1 + 1]) @ np.maximum(np.diff(flat[:, b0:]), 0).T
+    upper = upper.reshape(len(endings), *partial.shape[:2])
+    g, h, a = np.arange(len(partial)), np.arange(len(endings))[:, None], upper.argmax(axis=2)
+    earned = np.full(upper.shape, -np.inf)  # [H, G, a] with the best b; first for the most promising a
+    earned[h, g, a] = (endings @ partial[g, a].transpose(0, 2, 1)).max(axis=1)
+    b = np.full(a.shape, b0)
     if b0 < b1:
-        b = soft.best_reply(partial[rows, a, b0:].transpose(1, 0, 2), b0, b1).T - b0
-    return best, a + a0, b + b0
+        for row, in_doubt in enumerate(upper > earned.max(axis=2, keepdims=True)):
+            earned[row, in_doubt] = (endings[row] @ partial[in_doubt].T).max(axis=0)
+        b = soft.best_reply(partial[g, earned.argmax(axis=2), b0:], b0, b1)
+    a = firm.best_reply(endings[h.T, b.T - b0] @ window[a0:].T, a0, a1) if a0 < a1 else a.T + a0
+    return earned.max(axis=2).T, a, b.T
 
 
 def best_limits(
@@ -130,18 +143,23 @@ def best_limits(
 ) -> tuple[Floats, NDArray[np.int16]]:
     """MER_t as a table [G, H] up to ``most``, and the limits [kind, G, H] that earn it.
 
-    ``values`` is MER_{t-1}, as far as ``most`` plus the most ``requests``, and ``advance`` is told how
-    many states each tile has finished.
+    ``values`` is MER_{t-1}, as far as ``most`` plus the most ``requests``. ``advance`` is told of each
+    batch of states that is finished.
     """
     bounds = [_envelopes(values), _envelopes(values.T)]
-    runs = [
-        [_Side(np.arange(start, min(start + TILE, n + 1)), q, pmf) for start in range(0, n + 1, TILE)]
+    firms, softs = (
+        [_Side(np.arange(start, min(start + _TILE, n + 1)), q, pmf) for start in range(0, n + 1, _TILE)]
         for n, q, pmf in zip(most, survival, requests, strict=True)
-    ]
+    )
     best = np.empty((most[0] + 1, most[1] + 1))
     limits = np.empty((2, *best.shape), dtype=np.int16)
-    for sides in product(*runs):
-        tile = sides[0].states, sides[1].states
-        best[tile], limits[0][tile], limits[1][tile] = _search(values, sides, _candidates(sides, bounds))
-        advance(best[tile].size)
+    for soft in softs:
+        candidates = [_candidates((firm, soft), bounds) for firm in firms]
+        low, high = min(b[0] for _, b in candidates), max(b[1] for _, b in candidates)
+        endings = soft.endings(low, high)
+        for firm, ranges in zip(firms, candidates, strict=True):
+            tile, (b0, b1) = (firm.states, soft.states), ranges[1]
+            needed = endings[:, b0 - low : b1 + 1 - low, : soft.width + b1]
+            best[tile], limits[0][tile], limits[1][tile] = _search(values, firm, soft, ranges, needed)
+        advance(best[:, soft.states].size)
     return best, limits

@@ -102,7 +102,7 @@ def _plan(night: Night, start: int, most: list[int]) -> list[tuple[_Stage, _Stag
 def _induct(
     night: Night, start: int, most: list[int], progress: bool
 ) -> tuple[Floats, list[NDArray[np.int16]], float]:
-    """MER_t for the states up to ``most`` in period ``start``, the limits from then on, and the error bound."""
+    """MER_t for the states up to ``most`` in period ``start``, the limits from then on, and their error."""
     from tqdm import tqdm
 
     plan, kinds = _plan(night, start, most), (night.guaranteed, night.holds)
