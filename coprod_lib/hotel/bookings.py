@@ -123,7 +123,8 @@ def read_bookings(
 def _locate(table: Table, columns: dict[str, str]) -> dict[str, int]:
     """The position of each field that will be read."""
     named = {field: table.find([name], f"columns[{field!r}]") for field, name in columns.items()}
-    at, missing = {}, []
+    at: dict[str, int] = {}
+    missing = []
     for need, ways in NEEDS.items():
         for way in [way for way in ways if set(way) & set(named)] or ways:
             found = {f: named[f] if f in named else table.find([f, *HEADERS[f].split()]) for f in way}
@@ -145,7 +146,7 @@ def _locate(table: Table, columns: dict[str, str]) -> dict[str, int]:
     absent = [
         need for need, ways in NEEDS.items() if need != "hotel" and not any(set(w) & set(at) for w in ways)
     ]
-    table.layout += filter(None, [", ".join(renamed), absent and f"no column for {', '.join(absent)}"])
+    table.layout += filter(None, [", ".join(renamed), f"no column for {', '.join(absent)}" if absent else ""])
     return at
 
 
@@ -182,10 +183,8 @@ def _bookings(
 
     status = table.each(at["status"], lambda text: meanings.get(key(text) or text, ""))
     if (unknown := table.keep & (status == "")).any():
-        codes = table.codes[at["status"]]
-        cited = [
-            table.cite(at["status"], unknown & (codes == code)) for code in pd.unique(codes[unknown])[:8]
-        ]
+        words = table.each(at["status"], key)
+        cited = [table.cite(at["status"], unknown & (words == w)) for w in pd.unique(words[unknown])[:8]]
         raise ValueError(
             f"unknown status {', '.join(cited)}; set statuses to map each to {', '.join(STATUSES)}"
         )

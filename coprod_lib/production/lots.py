@@ -126,7 +126,8 @@ def _numeric(table: Table, place: int) -> bool:
         return False
     numbers = table.each(place, lambda text: np.fmin(*number_readings(text)), float)[table.keep]
     filled = table.each(place, bool, bool)[table.keep]
-    serial = place == 0 and len(numbers) > 3 and (np.diff(numbers) == 1).all()
+    steps = np.diff(numbers)
+    serial = place == 0 and len(steps) > 2 and (steps == 1 if len(steps) < 7 else steps > 0).all()
     return not serial and 2 * np.isfinite(numbers).sum() >= filled.sum()
 
 
@@ -165,17 +166,24 @@ def _wide(
     places: list[Any] = [table.find([name], "grades") for name in order] or numeric
     places = [i for i in places if i not in scrap]
     ranked = [i for i in places if _rank(table.header[i]) is not None]
-    if not order and places and (len(ranked) > 1 or max(scrap, default=-1) > places[0]):
+    if not order and len(ranked) > 1:
         places = [i for i in places if i <= max(ranked + scrap)]  # what follows the last grade is no grade
-    if not places or len(places + scrap + at["total"]) < 2 and not order:
-        raise ValueError(f"no grades found ({table.describe()}); set grades, or for a long file {LONG}")
+    first = pd.Series(table.codes[(at["lot"] or [0])[0]][table.keep])
+    repeats = first.diff() == 0 if 0 in places else first.duplicated()  # as the lots of a long file do
+    doubtful = len(places + at["total"]) < 2 or (len(ranked) < 2 and repeats.mean() > 0.4)
+    if not places or (doubtful and not scrap and not order):
+        raise ValueError(
+            f"no columns of grades found ({table.describe()}); set grades, or for a long file {LONG}"
+        )
     counts = _counts(table, places + scrap, decimal)
     names = [table.header[i] for i in places]
-    if not order:  # a column that is no grade may betray itself as the only one with decimals, or as the sum
+    if not order:  # a column that is no grade betrays itself by its decimals, name, place or sum
         body = np.nan_to_num(counts[table.keep])
         decimals = (body % 1 > 0).mean(axis=0)
         mixed = decimals.max() > 0.5 and (body[:, decimals == 0] > 1).any() and len(body) > 3
-        mixed |= 1 < len(ranked) < len(places)
+        mixed |= 1 < len(ranked) < len(places) or any(
+            places[0] < i < places[-1] for i in scrap if len(ranked) < 2
+        )
         if mixed or (len(places) > 2 and (2 * body == body.sum(axis=1, keepdims=True)).all(axis=0).any()):
             raise ValueError(f"not all of {names} look like grades; set grades to those that are, best first")
     lots = pd.DataFrame(counts[:, : len(places)], columns=names)
@@ -185,9 +193,8 @@ def _wide(
     lots.index = _labels(table, at["lot"]) if at["lot"] else np.cumsum(table.keep)
     if at["lot"]:
         table.note("noted", pd.Series(lots.index).where(table.keep).duplicated(), "a lot's name is repeated")
-    sizes = [
-        i for i in at["count"] if key(table.header[i]) in ("count", "quantity", "qty", "units", "pieces")
-    ]
+    # In a wide file the grades hold the counts, and a column such as "quantity" is the size of the lot.
+    sizes = [i for i in at["count"] if re.fullmatch("count|quantity|qty|units|pieces", key(table.header[i]))]
     at.update(total=at["total"] or [i for i in sizes if i not in places], count=places)
     if unused := [name for i, name in enumerate(table.header) if name and i not in sum(at.values(), scrap)]:
         table.layout.append(f"not read as grades: {unused}")
@@ -195,7 +202,8 @@ def _wide(
 
 
 def _labels(table: Table, places: list[int]) -> Any:
-    return [" ".join(parts) for parts in zip(*(table.each(i) for i in places), strict=True)]
+    columns = [table.each(i, lambda text: text.removesuffix(".0")) for i in places]
+    return [" / ".join(parts) for parts in zip(*columns, strict=True)]
 
 
 def _long(
@@ -209,7 +217,7 @@ def _long(
     table.layout.append(f"one lot for each {[table.header[i] for i in places]}")
     labels = np.array(_labels(table, places), dtype=object)
     table.drop(labels == "", "no lot")
-    lot = pd.MultiIndex.from_arrays([table.each(i) for i in places]).factorize()[0]
+    lot, names = pd.factorize(labels)
     count = _counts(table, at["count"][:1], decimal)[:, 0] if at["count"] else np.ones(len(lot))
 
     spelling = {name.casefold(): name for name in order} | {name.casefold(): "scrap" for name in waste}
@@ -234,9 +242,9 @@ def _long(
         again = rows.duplicated(["lot", "grade"]).reindex(range(len(lot)), fill_value=False)
         table.note("changed", again.to_numpy(), "a lot and grade seen before; the counts are added")
     lots = rows.groupby(["lot", "grade"])["count"].sum().unstack(fill_value=0)
-    names = [*order, *(["scrap"] if "scrap" in lots else [])]
-    lots = lots.reindex(index=range(lot.max() + 1), columns=names, fill_value=0).rename_axis(columns=None)
-    return lots.set_axis(labels[np.unique(lot, return_index=True)[1]]), lot
+    order = [*order, *(["scrap"] if "scrap" in lots else [])]
+    lots = lots.reindex(index=range(len(names)), columns=order, fill_value=0)
+    return lots.set_axis(names).rename_axis(columns=None), lot
 
 
 def _listed_order(rows: pd.DataFrame, seen: list[str]) -> list[str]:

@@ -98,9 +98,9 @@ def _settle(
     doubt = None
     for place, both in readings.items():
         valid = ~np.isnan(both) & table.keep[:, None]
-        for side in (0, 1):
-            if (only := valid[:, side] & ~valid[:, 1 - side]).any():
-                proof.setdefault(side, table.cite(place, only))
+        for way in (0, 1):
+            if (only := valid[:, way] & ~valid[:, 1 - way]).any():
+                proof.setdefault(way, table.cite(place, only))
         if doubt is None and (either := valid.all(axis=1) & (both[:, 0] != both[:, 1])).any():
             doubt = table.cite(place, either)
     side = chosen if chosen is not None else min(proof) if len(proof) == 1 else None if proof else default
@@ -117,7 +117,7 @@ def _settle(
 def read_numbers(table: Table, places: Sequence[int], decimal: str | None, counts: bool = False) -> list[Any]:
     """The columns as floats, NaN where there is no number. Among whole ``counts``, 1.234 is 1234."""
     chosen = None if decimal is None else ".,".index(choice("decimal", decimal, (".", ",")))
-    default = 0 if table.separator == "," else None
+    default: int | None = 0 if table.separator == "," else None
     texts = [text for place in places for text in table.values[place]] if counts else []
     if {len(text) < 4 for text in texts if text.isdigit() and text != "0"} == {True}:
         default = int(any("." in text for text in texts))

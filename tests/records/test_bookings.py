@@ -1,0 +1,107 @@
+"""What read_bookings makes of the rows."""
+
+import pandas as pd
+import pytest
+
+from coprod_lib.hotel.bookings import read_bookings
+
+HEADER = "booked_on,arrival,nights,rooms,status,cancelled_on,rate\n"
+GOOD = "2024-01-05,2024-03-01,2,1,stayed,,100\n"
+
+
+def test_lead_time_and_departure_stand_in_and_optional_columns_get_defaults(saved):
+    frame = read_bookings(
+        saved("Lead Time,CHECK-IN,Check Out,Status\n30,2024-03-01,2024-03-04,Checked Out\n")
+    )
+    assert list(frame) == [
+        "booked_on",
+        "arrival",
+        "nights",
+        "rooms",
+        "status",
+        "cancelled_on",
+        "rate",
+        "kind",
+    ]
+    row = frame.iloc[0]
+    assert (row.booked_on, row.nights, row.rooms, row.status, row.kind) == (
+        pd.Timestamp("2024-01-31"),
+        3,
+        1,
+        "stayed",
+        "",
+    )
+    assert pd.isna(row.cancelled_on) and pd.isna(row.rate)
+    assert frame.cancelled_on.dtype.kind == "M"
+
+
+def test_the_usual_spellings_of_a_status_are_known(saved):
+    words = ["Check-Out", "STAYED.", "Canceled", "CXL", "No Show", "no-show"]
+    frame = read_bookings(saved(HEADER + "".join(GOOD.replace("stayed", word) for word in words)))
+    assert frame.status.tolist() == ["stayed"] * 2 + ["cancelled"] * 2 + ["no_show"] * 2
+
+
+def test_other_names_are_asked_for_and_then_mapped(saved):
+    path = saved("lead_time;Arrivo;Notti;Stato\n3;2024-03-01;2;Cancellata\n3;2024-03-02;1;Opzione\n")
+    with pytest.raises(ValueError, match="no column for arrival, nights or departure, status .*set columns"):
+        read_bookings(path)
+    columns = {"arrival": "arrivo", "nights": "Notti", "status": "Stato"}
+    with pytest.raises(ValueError, match=r"'Cancellata' \(line 2\), 'Opzione' \(line 3\); set statuses"):
+        read_bookings(path, columns)
+    frame = read_bookings(path, columns, {"cancellata": "cancelled", "Opzione": "ignore"})
+    assert frame.status.tolist() == ["cancelled"]
+    assert ("dropped", "a status to ignore", (3,)) in frame.attrs["report"].notes
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"columns": {"arival": "x"}}, "columns must be a mapping with keys among"),
+        ({"columns": {"rate": "Prezzo"}}, r"columns\['rate'\] must be a column of the file"),
+        ({"statuses": {"x": "gone"}}, r"statuses\['x'\] must be one of stayed"),
+    ],
+)
+def test_a_mapping_that_cannot_apply_is_refused(saved, options, message):
+    with pytest.raises(ValueError, match=message):
+        read_bookings(saved(HEADER + GOOD), **options)
+
+
+@pytest.mark.parametrize(
+    ("row", "action", "reason"),
+    [
+        (",2024-03-01,2,1,stayed,,100", "dropped", "booking date"),
+        ("2024-04-01,2024-03-01,2,1,stayed,,100", "dropped", "booked after"),
+        ("2024-01-05,2024-03-01,-2,1,stayed,,100", "dropped", "nights"),
+        ("2024-01-05,2024-03-01,1.5,1,stayed,,100", "dropped", "nights"),
+        ("2024-01-05,2024-03-01,2,0,stayed,,100", "dropped", "rooms"),
+        ("2024-01-05,2024-03-01,2,1,,,100", "dropped", "no status"),
+        ("2024-03-02,2024-03-01,2,1,stayed,,100", "changed", "moved to the arrival"),
+        ("2024-01-05,2024-03-01,2,,stayed,,100", "changed", "read as 1"),
+        ("2024-01-05,2024-03-01,2,1,stayed,,free", "changed", "rate is not a number"),
+        ("2024-01-05,2024-03-01,2,1,stayed,2024-02-01,100", "changed", "was not cancelled"),
+        ("2024-01-05,2024-03-01,2,1,cancelled,2023-02-01,100", "changed", "before it was booked"),
+        ("2024-01-05 10:00,2024-03-01,2,1,stayed,,100", "changed", "has a time"),
+        ("2024-01-05,2024-03-01,2,1,cancelled,,100", "noted", "no readable date"),
+        ("2024-01-05,2024-03-01,0,1,stayed,,100", "noted", "no nights"),
+    ],
+)
+def test_a_bad_row_among_good_ones_is_reported_with_its_line(saved, row, action, reason):
+    frame = read_bookings(saved(f"{HEADER}{GOOD}{row}\n{GOOD}"))
+    (note,) = frame.attrs["report"].notes
+    assert note[0] == action and reason in note[1] and note[2] == (3,)
+    assert len(frame) == (2 if action == "dropped" else 3)
+    assert (frame.booked_on <= frame.arrival).all() and (frame.rooms == 1).all()
+    assert frame.cancelled_on.isna().all()
+
+
+def test_the_public_file_is_read_as_it_is(public_data):
+    path = public_data("hotel_bookings.csv.gz")
+    frame, raw = read_bookings(path), pd.read_csv(path)
+    assert frame.hotel.value_counts().to_dict() == {"City Hotel": 79_330, "Resort Hotel": 40_060}
+    assert frame.status.value_counts().to_dict() == {"stayed": 75_166, "cancelled": 43_017, "no_show": 1_207}
+    assert (frame.nights == 0).sum() == 715
+    assert ((frame.arrival - frame.booked_on).dt.days == raw.lead_time).all()
+    assert (frame.arrival.dt.month_name() == raw.arrival_date_month).all()
+    assert (frame.rate == raw.adr).all() and (frame.kind == raw.market_segment).all()
+    assert (frame.cancelled_on.notna() == (frame.status == "cancelled")).all()
+    assert set(frame.attrs["report"].to_frame().action) == {"noted"}

@@ -1,0 +1,150 @@
+"""What read_lots makes of wide and long files."""
+
+from importlib.resources import files
+
+import numpy as np
+import pytest
+
+from coprod_lib.production.lots import read_lots
+from coprod_lib.records.data.generate_lots import generated_lots
+
+COUNTS = [[1200, 500, 300], [100, 0, 100], [30, 60, 10]]
+SHARES = [[0.6, 0.25, 0.15], [0.5, 0, 0.5], [0.3, 0.6, 0.1]]
+WIDE = "lot,A,B,scrap\nx,1200,500,300\ny,100,0,100\nz,30,60,10\n"
+LONG = "Batch,Bin,Qty\nx,B,500\nx,A,1200\nx,Reject,300\ny,a,100\ny,Reject,100\nz,A,30\nz,B,60\nz,Reject,10\n"
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        WIDE,
+        LONG,
+        LONG.replace("z,B,60", "z,B,25\nz,Total,100\nz,B,35"),
+        WIDE.replace("y,100,0", "y,100,"),
+        WIDE.replace("1200", '"1,200"'),
+        WIDE.replace(",", ";").replace("1200", "1.200"),
+        "Yields, week 9\n\n" + WIDE.replace("scrap\n", "scrap\n,pcs,pcs,pcs\n") + "Total,1330,560,410\n",
+        WIDE + ",1330,560,410\n",
+        WIDE + "w,0,0,0\nv,5,n/a,1\nu,-1,2,3\nt,1.5,2,3\n",
+        "scrap,B,A,lot\n300,500,1200,x\n100,0,100,y\n10,60,30,z\n",
+        "lot,started,A,B\nx,2000,1200,500\ny,200,100,0\nz,100,30,60\n",
+        "lot,date,shift,A,B,scrap,total,oven\nx,1.2.24,1,1200,500,300,2000,7\n"
+        "y,2.2.24,2,100,0,100,200,8\nz,3.2.24,1,30,60,10,100,7\n",
+        {
+            "Lots": [
+                ["lot", "A", "B", "Scrap"],
+                *([name, *row] for name, row in zip("xyz", COUNTS, strict=True)),
+            ]
+        },
+    ],
+    ids=range(13),
+)
+def test_every_layout_of_counts_gives_the_same_lots(saved, content):
+    lots = read_lots(saved(content))
+    assert (list(lots), list(lots.index)) == (["A", "B", "scrap"], ["x", "y", "z"])
+    assert lots.to_numpy().tolist() == COUNTS and lots.to_numpy().dtype == np.int64
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "A,B,scrap\n0.6,0.25,0.15\n.5,0,.5\n0.3,0.6,0.1\n",
+        "A;B;scrap\n0,600;0,250;0,150\n0,5;0;0,5\n0,3;0,6;0,1\n",
+        "A,B,scrap\n60%,25 %,15%\n50%,0%,50%\n30%,60%,10%\n",
+        "A (%),B (%),scrap (%)\n60,25,15\n50,0,50\n30,60,10\n",
+        "lot size,A,B,scrap\n5000,60,25,15\n4000,50,0,50\n900,30,60,10\n",
+        "A (kg),B (kg),scrap (kg)\n150,62.5,37.5\n0.75,0,0.75\n1.5,3,0.5\n",
+    ],
+    ids=range(6),
+)
+def test_fractions_percentages_and_weights_become_fractions(saved, content):
+    assert read_lots(saved(content)).to_numpy() == pytest.approx(np.array(SHARES))
+
+
+def test_a_file_with_one_row_a_unit_is_counted(saved):
+    lots = read_lots(saved("wafer,bin\n1,1\n1,2\n1,1\n2,2\n2,fail\n"))
+    assert lots.to_dict("list") == {"1": [2, 0], "2": [1, 1], "scrap": [0, 1]}
+
+
+def test_grades_are_ordered_by_number_and_otherwise_as_the_file_lists_them(saved):
+    assert list(read_lots(saved("Bin 10,Bin 2,Bin 1\n4,5,7\n"))) == ["Bin 1", "Bin 2", "Bin 10"]
+    assert list(read_lots(saved("Prime,Utility,Budget\n4,5,7\n"))) == ["Prime", "Utility", "Budget"]
+    assert list(read_lots(saved("lot,A+,A,A-\nx,4,5,7\n"))) == ["A+", "A", "A-"]
+    assert list(read_lots(saved("lot,grade,n\n1,Prime,4\n1,Budget,5\n"))) == ["Prime", "Budget"]
+    assert list(read_lots(saved("1,2,3,lot\n4,5,7,x\n"), grades=["3", "2", "1"])) == ["3", "2", "1"]
+
+
+@pytest.mark.parametrize(
+    ("content", "message", "options", "first"),
+    [
+        (
+            "lot,grade,n\n1,Budget,4\n1,Prime,5\n",
+            "order of the grades .* set grades",
+            {"grades": ["prime", "Budget"]},
+            [5, 4],
+        ),
+        (
+            "Budget,Prime,Scrap,Utility\n1,2,3,5\n",
+            "set grades",
+            {"grades": ["Prime", "Utility", "Budget"]},
+            [2, 5, 1, 3],
+        ),
+        ("oven,A,B\n7,4,5\n", "set grades", {"grades": ["A", "B"]}, [4, 5]),
+        ("Fine,Fair,Both\n4,5,9\n1,2,3\n", "set grades", {"grades": ["Fine", "Fair"]}, [4, 5]),
+        ("A,B\n30.5,50\n20,41.5\n", "set values", {"values": "percent"}, [0.305, 0.5]),
+        ("A;B\n1.200;2.500\n", "set decimal", {"decimal": ","}, [1200, 2500]),
+        (
+            "Charge;Klasse;Anzahl\nx;1;4\nx;2;5\nx;Bruch;1\n",
+            "set columns|set grades",
+            {"columns": {"lot": "Charge", "grade": "Klasse", "count": "Anzahl"}, "scrap": "Bruch"},
+            [4, 5, 1],
+        ),
+    ],
+    ids=range(7),
+)
+def test_what_is_ambiguous_names_the_option_that_settles_it(saved, content, message, options, first):
+    with pytest.raises(ValueError, match=message):
+        read_lots(saved(content))
+    assert read_lots(saved(content), **options).iloc[0].tolist() == pytest.approx(first)
+
+
+def test_a_long_file_in_another_language_is_not_mistaken_for_two_grades(saved):
+    with pytest.raises(ValueError, match="set columns"):
+        read_lots(saved("Charge;Klasse;Anzahl\n7;1;40\n7;2;51\n8;1;37\n8;2;60\n9;1;44\n9;2;50\n"))
+
+
+def test_a_grade_left_out_of_a_long_file_is_not_lost_in_silence(saved):
+    with pytest.raises(ValueError, match=r"'B' \(line 2\) is in neither grades nor scrap"):
+        read_lots(saved(LONG), grades=["A"])
+    assert read_lots(saved(LONG), grades=["A"], scrap="B").loc["x"].tolist() == [1200, 800]
+
+
+def test_a_bad_row_of_a_long_file_takes_its_whole_lot_with_it(saved):
+    lots = read_lots(saved(LONG.replace("y,a,100", "y,a,lost")))
+    assert list(lots.index) == ["x", "z"]
+    assert [(action, lines) for action, _, lines in lots.attrs["report"].notes] == [("dropped", (5, 6))]
+
+
+def test_shares_over_one_are_scaled_if_rounded_and_dropped_if_not(saved):
+    lots = read_lots(saved("A,B\n0.51,0.5\n0.7,0.6\n0.2,0.3\n0.1,0.3\n"))
+    assert lots.sum(axis=1).tolist() == pytest.approx([1, 0.5, 0.4])
+    assert [(action, lines) for action, _, lines in lots.attrs["report"].notes] == [
+        ("dropped", (3,)),
+        ("changed", (2,)),
+    ]
+
+
+def test_the_potato_file_is_read_with_no_options(public_data):
+    lots = read_lots(public_data("potato_grades.tsv"))
+    assert lots.sum().to_dict() == {"D1": 2838, "D2": 1611, "D3": 534, "D4": 403}
+    assert len(lots) == 288 - 13
+    assert lots.attrs["report"].to_frame()[["reason", "count"]].to_numpy().tolist() == [
+        ["an empty lot", 13 * 4]
+    ]
+
+
+def test_the_sample_is_what_its_generator_makes():
+    sample = files("coprod_lib.records") / "data" / "generated_lots.csv"
+    assert sample.read_text() == generated_lots()
+    lots = read_lots(sample)
+    assert lots.shape == (240, 4) and not lots.attrs["report"].notes

@@ -1,0 +1,125 @@
+"""Spellings of numbers and dates, and what happens when they are ambiguous."""
+
+from datetime import date
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from coprod_lib.hotel.bookings import read_bookings
+from coprod_lib.records.values import date_readings, number_readings
+
+
+@pytest.fixture
+def read(saved):
+    def column(field, cells, **options):
+        rows = [
+            {"lead_time": "3", "arrival": "2024-03-01", "nights": "1", "status": "ok", field: c}
+            for c in cells
+        ]
+        text = "\n".join(";".join(row) for row in [rows[0], *(row.values() for row in rows)])
+        values = read_bookings(saved(text), **options)[field]
+        return (values.astype(str) if field == "arrival" else values).tolist()
+
+    return column
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "1234.5",
+        "1,234.50",
+        "1.234,50",
+        "1\u00a0234,5 €",
+        "$1,234.50",
+        "R$ 1.234,50",
+        "CHF 1'234.50",
+        "1.2345E+03",
+        "１２３４.５",
+    ],
+)
+def test_an_amount_is_read_however_it_is_spelt(read, text):
+    assert read("rate", [text]) == [1234.5]
+
+
+@pytest.mark.parametrize("text", ["-12.5", "−12.5", "(12.50)", "12.5-", "-€12,50", "$-12.50"])
+def test_a_negative_amount_keeps_its_sign(read, text):
+    assert read("rate", [text]) == [-12.5]
+
+
+@pytest.mark.parametrize(
+    "text", ["n/a", "#DIV/0!", "inf", "1e999", "about 12", "1.2.3", "12-15", "12 5", "."]
+)
+def test_what_is_no_number_is_not_read_as_one(text):
+    assert np.isnan(number_readings(text)).all()
+
+
+def test_one_thousand_or_one_is_settled_by_a_neighbour_or_the_option(read):
+    assert read("rate", ["1.250", "99,5"]) == [1250, 99.5]
+    assert read("rate", ["1.250", "99.5"]) == [1.25, 99.5]
+    assert read("rate", ["1.250", "99"], decimal=",") == [1250, 99]
+    with pytest.raises(ValueError, match=r"'1.250' \(line 2\) can be read in two ways.*set decimal"):
+        read("rate", ["1.250", "99"])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *["2024/3/15", "20240315", "15.03.2024", "3/15/2024", "15-03-24", "15. 3. 2024", "2024年3月15日"],
+        *[
+            "15 Mar 2024",
+            "15-Mar-24",
+            "March 15th, 2024",
+            "Fri, 15/03/2024",
+            "15MAR2024",
+            "45366",
+            "45366.75",
+        ],
+        *["2024-03-15 23:59:59.5", "3/15/2024 11:05 PM", "15.03.2024 14.30", "Fri Mar 15 14:00:00 2024"],
+        *["2024-03-15T23:30:00-08:00", "2024-03-15T00:30:00Z", "15 March 2024 at 9:05"],
+    ],
+)
+def test_a_date_is_read_however_it_is_spelt(read, text):
+    assert read("arrival", [text]) == ["2024-03-15"]
+
+
+@pytest.mark.parametrize(
+    "text", ["2024-02-30", "March 2024", "15 March", "15/03", "2024", "0", "1900-01-01", "13/13/24"]
+)
+def test_a_partial_or_impossible_date_is_not_completed(text):
+    assert np.isnan(date_readings(text)).all()
+
+
+def test_day_or_month_first_is_settled_by_a_neighbour_or_the_option(read):
+    assert read("arrival", ["01/02/2024", "13/02/2024"])[0] == "2024-02-01"
+    assert read("arrival", ["01/02/2024", "02/13/2024"])[0] == "2024-01-02"
+    assert read("arrival", ["01/02/2024"], day_first=True) == ["2024-02-01"]
+    assert read("arrival", ["01/02/2024"], day_first=False) == ["2024-01-02"]
+    with pytest.raises(ValueError, match=r"'01/02/2024' \(line 2\).*set day_first"):
+        read("arrival", ["01/02/2024", "03/04/2024"])
+    with pytest.raises(ValueError, match=r"both '02/13/2024' \(line 4\) and '13/02/2024' \(line 3\)"):
+        read("arrival", ["01/02/2024", "13/02/2024", "02/13/2024"])
+
+
+def test_a_two_digit_year_that_comes_first_is_not_taken_for_the_day(read):
+    days = range(1, 29)
+    assert read("arrival", [f"24-03-{day:02}" for day in days]) == [f"2024-03-{day:02}" for day in days]
+
+
+@given(
+    st.dates(date(1970, 1, 1), date(2068, 12, 31)),
+    st.sampled_from(["%d/%m/%Y", "%d.%m.%y", "%Y-%m-%d", "%d-%b-%Y"]),
+)
+def test_any_date_survives_being_written_out(day, form):
+    assert date_readings(day.strftime(form))[1] == (day - date(1970, 1, 1)).days
+
+
+@given(st.integers(-(10**11), 10**11))
+def test_any_amount_survives_being_written_out(cents):
+    text = f"{cents / 100:,.2f}"
+    assert (
+        number_readings(text)[0]
+        == number_readings(text.translate(str.maketrans(",.", ".,")))[1]
+        == cents / 100
+    )
