@@ -164,7 +164,7 @@ def scad_solve(plant: Plant, periods: int) -> ScadPlan:
         >= cp.outer(centre, ndtr(grid)) + cp.outer(deviation, _density(grid)),
     ]
     # Among equally cheap plans, a token charge picks the one that downgrades least.
-    token = 1e-5 * plant.holding_cost.min() * cp.sum(weights @ moved)
+    token = 1e-4 * plant.holding_cost.min() * cp.sum(weights @ moved)
     cost = plant.unit_cost * weights @ lots + holding.ravel() @ held + token
     problem = cp.Problem(cp.Minimize(cost / plant.holding_cost.max()), constraints)
     problem.solve(solver=cp.CLARABEL, tol_gap_abs=1e-10, tol_gap_rel=1e-10)
