@@ -40,7 +40,8 @@ def megabytes(replications: int) -> float:
 
 
 def main() -> None:
-    fractiles = seconds(lambda: [production.Rule(PLANT, name) for name in production.RULES], 1)
+    rule, names = production.Rule, production.RULES  # imported before the clock starts
+    fractiles = seconds(lambda: [rule(PLANT, name) for name in names], 1)
     # Taking turns exposes the two to the same load on the machine.
     turns = [(seconds(lambda: draw(100_000), 1), seconds(lambda: simulate(100_000), 1)) for _ in range(7)]
     baseline, small = np.min(turns, axis=0)
