@@ -10,7 +10,7 @@ execute:
   stderr_output: warn
 
 parse:
-  myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]
+  myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath, substitution]
 
 # Give the repository's address here, or in COPROD_REPOSITORY, and launch buttons appear.
 repository:

@@ -9,6 +9,8 @@ from hypothesis import settings
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("quick")
 
+pytest_plugins = ["nbval_rules"]
+
 PUBLIC_DATA = {
     "hotel_bookings.csv.gz": "Antonio, de Almeida and Nunes (2019), doi:10.1016/j.dib.2018.11.126",
     "potato_grades.tsv": "keen.potatodamage in the R package agridat",

@@ -1,4 +1,4 @@
-"""What a chapter shows: computed prose, tables, figures, explorers, and the findings that the book indexes."""
+"""What a chapter shows: computed prose, tables, figures, explorers and findings."""
 
 from coprod_lib.display.explorers import explorer
 from coprod_lib.display.figures import colour, show, use_style

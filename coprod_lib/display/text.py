@@ -25,7 +25,8 @@ def plain(text: object) -> str:
     >>> print(plain("<b>$5</b>"))
     \<b\>\$5\</b\>
     """
-    return re.sub(r"[\\`*_\[\]<>|${}#&~]|^[%:(+=-]", r"\\\g<0>", " ".join(str(text).split()))
+    escaped = re.sub(r"[\\`*_\[\]<>|${}#&~]|^[%:(+=-]", r"\\\g<0>", " ".join(str(text).split()))
+    return re.sub(r"^(\d+)([.)])(?= |$)", r"\1\\\2", escaped)  # nor may it start a numbered list
 
 
 def say(text: str) -> None:

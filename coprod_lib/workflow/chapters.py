@@ -23,9 +23,23 @@ def read(path: Path) -> NotebookNode:
     return nbformat.read(path, as_version=4)
 
 
+def encoded(notebook: NotebookNode) -> bytes:
+    """The notebook as the bytes of a file."""
+    return f"{nbformat.writes(notebook)}\n".encode()
+
+
 def tags(cell: NotebookNode) -> list[str]:
     """A cell's tags."""
     return cell.metadata.get("tags", [])
+
+
+def cleared(notebook: NotebookNode) -> NotebookNode:
+    """A copy without outputs."""
+    blank = copy.deepcopy(notebook)
+    for cell in blank.cells:
+        if cell.cell_type == "code":
+            cell.outputs, cell.execution_count = [], None
+    return blank
 
 
 @dataclass(frozen=True)
@@ -63,6 +77,19 @@ class Chapter:
         body = ast.parse(self.source("parameters")).body
         return {ast.unparse(node.targets[0]): node for node in body if isinstance(node, ast.Assign)}
 
+    def with_defaults(self, values: Mapping[str, Any]) -> NotebookNode:
+        """A copy whose parameters cell holds ``values``, in place of a second cell that overrides it."""
+        notebook, meanings = copy.deepcopy(self.notebook), self.meanings
+        notebook.cells = [cell for cell in notebook.cells if "injected-parameters" not in tags(cell)]
+        lines = [
+            f"{name} = {value!r}  # {meanings[name]}"
+            for name, value in (self.defaults | dict(values)).items()
+        ]
+        for cell in notebook.cells:
+            if "parameters" in tags(cell):
+                cell.source = "\n".join(lines)
+        return notebook
+
     def checked(self, given: Mapping[str, Any]) -> dict[str, Any]:
         """Every parameter's clean value, after the notebook's own set-up cell has accepted ``given``."""
         defaults = self.defaults
@@ -86,9 +113,7 @@ def find(wanted: str) -> Chapter:
     """The chapter with this number or name."""
     known = {path.stem: path for path in paths()}
     for name, path in known.items():
-        if Path(wanted).stem in (name, name[:2], name[:2].lstrip("0"), name[3:]) and wanted.count(".") == (
-            wanted.endswith(".ipynb")
-        ):
+        if Path(wanted).name.removesuffix(".ipynb") in (name, name[:2], name[:2].lstrip("0"), name[3:]):
             return load(path)
     advice = "" if wanted.isdigit() else hint(wanted, known)
     raise ValueError(f"there is no chapter {wanted!r}{advice or f'; they run from 1 to {len(known)}'}")

@@ -2,9 +2,11 @@
 
 import copy
 import logging
+import os
 import re
 import subprocess
 import tempfile
+import uuid
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -31,9 +33,18 @@ class OwnKernel(AsyncKernelManager):
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options, kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
+        # Kernels that start together can pick the same port. Socket files cannot, but need a short path.
+        address = str(Path(tempfile.gettempdir(), f"coprod-{uuid.uuid4().hex[:12]}"))
+        if os.name == "posix" and len(address) < 90:
+            self.transport, self.ip = "ipc", address
 
-    async def start_kernel(self, **options: Any) -> None:
-        await super().start_kernel(**options, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
+        # Runs go in parallel, and must give the same digits as they would alone.
+        environment = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", **os.environ}
+        environment.pop("MPLBACKEND", None)
+        await super().start_kernel(
+            **options, env=environment, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+        )
 
 
 def _tidy(notebook: NotebookNode, original: NotebookNode) -> NotebookNode:
@@ -50,28 +61,24 @@ def _tidy(notebook: NotebookNode, original: NotebookNode) -> NotebookNode:
 
 
 def _stopping_place(notebook: NotebookNode) -> str:
-    section, number = "the start", 0
-    for cell in notebook.cells:
-        if cell.cell_type == "markdown":
-            section = [section, *re.findall(r"^#+ (.+)", cell.source, re.MULTILINE)][-1]
-            continue
-        number += cell.cell_type == "code"
-        if cell.metadata.get("papermill", {}).get("status") != "completed":
-            break
-    return f'code cell {number} (under "{section}")'
+    started = [cell for cell in notebook.cells if cell.metadata.get("papermill", {}).get("start_time")]
+    prose = "\n".join(cell.source for cell in started if cell.cell_type == "markdown")
+    section = ["the start", *re.findall(r"^#+ (.+)", prose, re.MULTILINE)][-1]
+    return f'code cell {max(sum(cell.cell_type == "code" for cell in started), 1)} (under "{section}")'
 
 
 def execute(
-    notebook: NotebookNode, parameters: Mapping[str, Any] | None = None, progress: bool = False
+    notebook: NotebookNode,
+    parameters: Mapping[str, Any] | None = None,
+    *,
+    folder: Path = Path(),
+    progress: bool = False,
 ) -> NotebookNode:
-    """A copy of ``notebook`` with fresh outputs, or RunFailed."""
+    """A copy of ``notebook`` with fresh outputs, or RunFailed. It runs in ``folder``."""
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
-    blank = copy.deepcopy(notebook)
-    for cell in blank.cells:
-        if cell.cell_type == "code":
-            cell.outputs, cell.execution_count = [], None
-    with tempfile.TemporaryDirectory() as folder:
-        saved = Path(folder, "run.ipynb")
+    blank = chapters.cleared(notebook)
+    with tempfile.TemporaryDirectory() as scratch:
+        saved = Path(scratch, "run.ipynb")
         try:
             done = papermill.execute_notebook(
                 copy.deepcopy(blank),
@@ -79,11 +86,15 @@ def execute(
                 parameters=dict(parameters or {}),
                 kernel_name="python3",
                 kernel_manager_class=OwnKernel,
+                resources={"metadata": {"path": str(folder)}},
                 progress_bar=progress,
                 start_timeout=180,
             )
         except (papermill.PapermillExecutionError, DeadKernelError, KeyboardInterrupt) as error:
-            partial = chapters.read(saved) if saved.exists() else blank
+            try:
+                partial = chapters.read(saved)
+            except (OSError, ValueError):  # stopped before papermill had saved, or while it did
+                partial = blank
             place = _stopping_place(partial)
             if isinstance(error, papermill.PapermillExecutionError):
                 cause = error.evalue if error.ename == "ValueError" else f"{error.ename}: {error.evalue}"
@@ -92,3 +103,8 @@ def execute(
             event = "was interrupted" if interrupted else "lost its kernel (out of memory?)"
             raise RunFailed(f"{event} in {place}", _tidy(partial, notebook), interrupted) from None
     return _tidy(done, notebook)
+
+
+def default_jobs() -> int:
+    """How many notebooks run at once: one a core, and no more than an ordinary machine's memory holds."""
+    return min(len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1, 4)

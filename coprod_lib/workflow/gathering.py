@@ -1,2 +1,79 @@
-def setup(app):
-    return {}
+"""A Sphinx extension that offers the notebooks' findings to the prose pages, as MyST substitutions.
+
+``replication``, ``errata.<kind>`` and ``figures.<name>`` are Markdown. ``tally`` counts the verdicts, and
+``results[<chapter number>]`` holds what a chapter recorded.
+"""
+
+import html
+import re
+from pathlib import Path
+from typing import Any
+
+from sphinx.application import Sphinx
+from sphinx.config import Config
+
+from coprod_lib.display.findings import ERRATA, VERDICTS
+from coprod_lib.workflow import chapters
+
+
+def _link(chapter: chapters.Chapter, label: str | None, text: str) -> str:
+    return f"[{text}](#{label})" if label else f"[{text}]({chapter.name}.ipynb)"
+
+
+def _relocated(markdown: str) -> str:
+    """Make a chapter's links to other chapters work from the folder of prose pages."""
+    return re.sub(r"\]\((\d\d_\w+\.ipynb)", r"](../notebooks/\1", markdown)
+
+
+def _in_order(item: str) -> list[Any]:
+    return [int(part) if part.isdigit() else part for part in re.split(r"(\d+)", item)]
+
+
+def gather(sources: Path) -> dict[str, Any]:
+    """The substitutions, from the outputs of the notebooks under ``sources``."""
+    replication: list[str] = []
+    errata: dict[str, list[str]] = {kind: [] for kind in ERRATA}
+    tally, figures, results = dict.fromkeys(VERDICTS, 0), {}, {}
+    for chapter in map(chapters.load, chapters.paths(sources)):
+        results[chapter.number] = chapters.results(chapter.notebook)
+        verdicts = list(chapters.notes(chapter.notebook, "verdict"))
+        if verdicts:
+            replication.append(f"```{{rubric}} Chapter {chapter.number}: {chapter.title}\n```")
+        if all(note["item"].startswith("Table") for note, _, _ in verdicts):
+            verdicts.sort(key=lambda entry: _in_order(entry[0]["item"]))
+        for note, _, label in verdicts:
+            tally[note["outcome"]] += 1
+            replication.append(
+                f":::{{div}} verdict {note['outcome'].replace(' ', '-')}\n"
+                f"**{note['item']}: {note['outcome']}.** "
+                f"{note['reason']} {_link(chapter, label, 'See the check')}.\n:::"
+            )
+        for note, _, label in chapters.notes(chapter.notebook, "erratum"):
+            place = note["place"][0].upper() + note["place"][1:]
+            errata[note["kind"]].append(
+                f":::{{div}} erratum\n**{place}.** {note['printed']}\n\n*Correction:* {note['correction']} "
+                f"{_link(chapter, label, f'Shown in chapter {chapter.number}')}.\n:::"
+            )
+        for name, output, _ in chapters.notes(chapter.notebook, "figure"):
+            alt = html.escape(output.metadata["coprod"]["alt"])
+            figures[name] = (
+                f'<img class="chapter-figure dark-light" alt="{alt}" '
+                f'src="data:image/png;base64,{output.data["image/png"].strip()}">'
+            )
+    return {
+        "replication": _relocated("\n\n".join(replication)),
+        "errata": {kind: _relocated("\n\n".join(entries)) for kind, entries in errata.items()},
+        "tally": tally,
+        "figures": figures,
+        "results": results,
+    }
+
+
+def _offer(app: Sphinx, config: Config) -> None:
+    config.myst_substitutions = {**config.myst_substitutions, **gather(Path(app.srcdir))}
+
+
+def setup(app: Sphinx) -> dict[str, bool]:
+    """Sphinx calls this when it loads the extension."""
+    app.connect("config-inited", _offer)
+    return {"parallel_read_safe": True}

@@ -36,13 +36,13 @@ class Loader(yaml.BaseLoader):
 
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
         names = [key.value for key, _ in node.value]
-        for key, _ in node.value:
-            if names.count(key.value) > 1:
+        for place, (key, _) in enumerate(node.value):
+            if key.value in names[:place]:
                 raise yaml.MarkedYAMLError(problem=f"{key.value} is given twice", problem_mark=key.start_mark)
         return super().construct_mapping(node, deep)
 
 
-def _structure(value: Any) -> Any:
+def structure(value: Any) -> Any:
     """The list or mapping that a text spells, or else the value itself."""
     if isinstance(value, str) and value.lstrip().startswith(("[", "{")):
         try:
@@ -53,7 +53,7 @@ def _structure(value: Any) -> Any:
 
 
 def _numeric(value: Any) -> Any:
-    value = _structure(value)
+    value = structure(value)
     if isinstance(value, list | tuple):
         return [_numeric(item) for item in value]
     if isinstance(value, str):
@@ -121,7 +121,7 @@ def texts(options: Sequence[str] = ()) -> Kind:
     """A list of texts. A single text counts as a list of one."""
 
     def read(name: str, value: Any) -> list[str]:
-        items = _structure(value)
+        items = structure(value)
         return [text(options)(name, item) for item in (items if isinstance(items, list | tuple) else [items])]
 
     return read
@@ -131,7 +131,7 @@ def mapping() -> Kind:
     """Pairs of texts, such as ``{arrival: Arrivo}``."""
 
     def read(name: str, value: Any) -> dict[str, str]:
-        pairs = _structure(value)
+        pairs = structure(value)
         if not isinstance(pairs, dict):
             raise checks.refuse(name, value, "pairs such as {name: other name}")
         return {text()(name, key): text()(name, item) for key, item in pairs.items()}

@@ -1,0 +1,70 @@
+"""Reruns one chapter with new parameters."""
+
+import base64
+import json
+import platform
+import re
+import sys
+from collections.abc import Mapping
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from coprod_lib.workflow import chapters, page
+from coprod_lib.workflow.execution import RunFailed, execute
+from coprod_lib.workflow.folders import Folder
+
+FORMAT = 1  # of results.json
+
+
+def versions() -> dict[str, str]:
+    """The software on which results depend."""
+    packages = ("coprod-lib", "numpy", "scipy", "pandas", "cvxpy", "highspy")
+    return {"python": platform.python_version()} | {name: version(name) for name in packages}
+
+
+def products(
+    chapter: chapters.Chapter,
+    values: Mapping[str, Any],
+    copies: Mapping[str, str] | None = None,
+    folder: Path = Path(),
+    progress: bool = False,
+) -> dict[str, bytes]:
+    """The files of a rerun with checked values. ``copies`` redirects file parameters into ``folder``."""
+    defaults = chapter.defaults
+    changed = {name: value for name, value in values.items() if value != defaults[name]}
+    notebook = execute(chapter.notebook, changed | dict(copies or {}), folder=folder, progress=progress)
+    summary = {
+        "format": FORMAT,
+        "chapter": chapter.name,
+        "parameters": dict(values),
+        "results": chapters.results(notebook),
+        "versions": versions(),
+    }
+    try:
+        html = page.render(chapters.Chapter(chapter.name, notebook), values)
+    except ValueError as error:
+        raise RunFailed(f"ran, but {error}", notebook) from None
+    except KeyboardInterrupt:
+        raise RunFailed("was interrupted after its last cell", notebook, interrupted=True) from None
+    made = {
+        f"{chapter.name}.ipynb": chapters.encoded(notebook),
+        "index.html": html.encode(),
+        "results.json": json.dumps(summary, indent=2).encode() + b"\n",
+    }
+    for name, output, _ in chapters.notes(notebook, "download"):
+        made[name] = base64.b64decode(re.findall(r'base64,([^"]*)', output.data["text/html"])[0])
+    return made
+
+
+def rerun(chapter: chapters.Chapter, given: Mapping[str, Any], output: Path) -> None:
+    """Check the parameters, run the chapter, and leave its page, notebook and results in ``output``."""
+    values = chapter.checked(given)
+    folder = Folder(output, "rerun")
+    try:
+        folder.write(products(chapter, values, progress=sys.stderr.isatty()))
+    except RunFailed as failure:
+        name = f"{chapter.name}.unfinished.ipynb"
+        folder.write({name: chapters.encoded(failure.notebook)}, keep=True)
+        message = f"{chapter.name} {failure}. What it had done is in {output / name}"
+        raise (KeyboardInterrupt if failure.interrupted else ValueError)(message) from None

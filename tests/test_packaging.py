@@ -1,0 +1,74 @@
+"""The ranges, the pins and the conda file agree, and imports run one way."""
+
+import ast
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import pytest
+import yaml
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+ROOT = Path(__file__).parents[1]
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+PINS = [Requirement(line) for line in (ROOT / "requirements.txt").read_text().splitlines() if line[0] != "#"]
+BASE = {"checks", "estimate"}
+MAY_IMPORT = {
+    "checks": set(),
+    "estimate": BASE,
+    "records": BASE,
+    "production": BASE | {"records"},
+    "hotel": BASE | {"records"},
+    "thesis": BASE | {"production", "hotel"},
+    "display": BASE,
+    "workflow": BASE | {"display"},
+}
+
+
+def test_every_pin_is_exact_and_names_no_address():
+    assert [str(pin) for pin in PINS if pin.url or [s.operator for s in pin.specifier] != ["=="]] == []
+
+
+def test_every_range_has_a_pin_inside_it():
+    extras = PROJECT["optional-dependencies"]
+    for wanted in map(Requirement, PROJECT["dependencies"] + extras["dev"] + extras["cluster"]):
+        name = canonicalize_name(wanted.name)
+        pinned = [s.version for pin in PINS if canonicalize_name(pin.name) == name for s in pin.specifier]
+        assert pinned and all(version in wanted.specifier for version in pinned), wanted
+
+
+def test_the_conda_file_uses_the_pins_and_the_oldest_python():
+    *packages, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    assert packages == [f"python={PROJECT['requires-python'].removeprefix('>=')}", "pip"]
+    assert pip == {"pip": ["-r requirements.txt", "-e ."]}
+
+
+def test_the_citation_has_the_package_s_version():
+    assert yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"] == PROJECT["version"]
+
+
+@pytest.mark.parametrize("part", MAY_IMPORT)
+def test_imports_run_one_way(part):
+    package, imported = ROOT / "coprod_lib", set()
+    for path in [*package.glob(f"{part}.py"), *package.glob(f"{part}/**/*.py")]:
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.ImportFrom | ast.Import):
+                prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
+                names = [(prefix + alias.name).split(".") for alias in node.names]
+                imported |= {name[1] for name in names if name[0] == "coprod_lib"}
+    assert imported - {part} <= MAY_IMPORT[part]
+
+
+@pytest.mark.parametrize(
+    ("statement", "heavy"),
+    [
+        ("from coprod_lib import production, hotel, thesis, display", {"cvxpy", "matplotlib", "sphinx"}),
+        ("import coprod_lib.workflow.cli", {"numpy", "nbformat", "papermill", "yaml"}),
+    ],
+)
+def test_heavy_packages_load_only_when_used(statement, heavy):
+    code = f"{statement}; import sys; print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
+    assert not heavy & set(loaded.split())

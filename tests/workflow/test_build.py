@@ -1,0 +1,64 @@
+from pathlib import Path
+
+import nbformat
+import pytest
+from nbformat import v4
+
+from coprod_lib.workflow import chapters
+from coprod_lib.workflow.build import build, refresh
+
+
+@pytest.fixture
+def book(toy, monkeypatch):
+    """Makes a two-page book with the real configuration, whose chapter ends in the given cell."""
+    sources = toy.parents[1]
+    (sources / "_config.yml").write_bytes((chapters.SOURCES / "_config.yml").read_bytes())
+    (sources / "_toc.yml").write_text(
+        "format: jb-book\nroot: book/welcome\nchapters:\n- file: notebooks/01_toy"
+    )
+    (sources / "book/references.bib").touch()
+    (sources / "book/welcome.md").write_text("# Welcome\n\nThe answer is {{ results[1].answer }}.")
+    monkeypatch.setenv("PYTHONPATH", str(Path.cwd()))
+    monkeypatch.delenv("COPROD_REPOSITORY", raising=False)
+
+    def ending_in(code):
+        notebook = chapters.read(toy)
+        notebook.cells[3:] = [v4.new_code_cell(code)]
+        nbformat.write(notebook, toy)
+        return sources
+
+    return ending_in
+
+
+def test_the_site_follows_a_library_edit_and_gains_launch_buttons_with_an_address(book, monkeypatch):
+    sources = book("import library\nrecord(answer=library.ANSWER)")
+    for answer, address in [(41, ""), (4242, "https://github.com/OWNER/REPOSITORY")]:
+        Path("library.py").write_text(f"ANSWER = {answer}")
+        monkeypatch.setenv("COPROD_REPOSITORY", address)
+        build(Path("site"), sources=sources)
+        assert f"The answer is {answer}." in Path("site/book/welcome.html").read_text("utf-8")
+        page = Path("site/notebooks/01_toy.html").read_text("utf-8")
+        assert ("mybinder.org/v2/gh/OWNER/REPOSITORY" in page) == ("Launch on" in page) == bool(address)
+
+
+@pytest.mark.parametrize(
+    ("code", "words"),
+    [
+        ("1 / 0", "01_toy failed in code cell 3.*ZeroDivisionError"),
+        ("import warnings\nwarnings.warn('careful')", "01_toy gave a warning.*careful"),
+        ("record(answer=1)\nsay('[lost](#nowhere)')", "(?s)did not build.*nowhere"),
+    ],
+)
+def test_a_failed_cell_or_any_warning_fails_the_build(code, words, book):
+    with pytest.raises(ValueError, match=words):
+        build(Path("site"), sources=book(code))
+    assert not Path("site/index.html").exists()
+
+
+def test_refreshing_an_unchanged_chapter_changes_no_byte(tmp_path):
+    copy = tmp_path / "01_production_model.ipynb"
+    copy.write_bytes(chapters.encoded(chapters.cleared(chapters.find("1").notebook)))
+    refresh([copy])
+    first = copy.read_bytes()
+    refresh([copy])
+    assert b"image/png" in first and copy.read_bytes() == first

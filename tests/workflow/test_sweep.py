@@ -1,0 +1,107 @@
+import json
+import subprocess
+import sys
+import time
+from contextlib import ExitStack
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from coprod_lib.workflow import chapters, summary
+
+
+def ages(folder):
+    return {path.parent.name: path.stat().st_mtime_ns for path in Path(folder).glob("*/results.json")}
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    """A real scheduler and two workers, each started in an empty folder of its own."""
+    pytest.importorskip("distributed")
+    address_file = tmp_path / "scheduler.json"
+    with ExitStack() as stack:
+
+        def start(role, name):
+            (tmp_path / name).mkdir()
+            command = [sys.executable, "-m", f"distributed.cli.dask_{role}", "--host", "127.0.0.1"]
+            command += [
+                "--no-dashboard",
+                "--dashboard-address",
+                "127.0.0.1:0",
+                "--scheduler-file",
+                address_file,
+            ]
+            command += ["--port", "0"] if role == "scheduler" else ["--nthreads", "1", "--no-nanny"]
+            process = stack.enter_context(
+                subprocess.Popen(command, cwd=tmp_path / name, stderr=subprocess.DEVNULL)
+            )
+            stack.callback(process.kill)
+            return process
+
+        scheduler = start("scheduler", "scheduler")
+        while not (address_file.exists() and address_file.read_text().endswith("}")):
+            assert scheduler.poll() is None
+            time.sleep(0.1)
+        start("worker", "first")
+        start("worker", "second")
+        yield json.loads(address_file.read_text())["address"]
+
+
+def test_a_sweep_survives_failed_points_and_redoes_only_what_is_missing_or_changed(toy, coprod):
+    Path("a.txt").write_text("abc")
+    Path("b.txt").write_text("abcde")
+    common = ["sweep", 1, "--vary", "notes_file", "[a.txt, b.txt]", "-o", "out", "--vary", "size"]
+    status, error = coprod(*common, "[3, 13, -1]")
+    table = pd.read_csv("out/results.csv")
+    assert status == 1 and "4 of 6 points failed" in error
+    assert list(table.status) == ["ok", "failed", "failed"] * 2
+    assert "ZeroDivisionError" in table.error[1] and "size must be" in table.error[2]
+    assert table.loc[[0, 3], ["double", "length"]].values.tolist() == [[6, 3], [6, 5]]
+    assert Path("out/results.png").read_bytes().startswith(b"\x89PNG")
+
+    before = ages("out")
+    assert coprod(*common, "[3]") == (0, "0 to run, 2 already done\n")
+    Path("b.txt").write_text("a")
+    assert coprod(*common, "[3]") == (0, "1 to run, 1 already done\n")
+    assert list(pd.read_csv("out/results.csv").length) == [3, 1]
+    assert [ages("out")[name] == before[name] for name in table.folder[[0, 3]]] == [True, False]
+    Path("out", table.folder[0], "index.html").unlink()
+    assert coprod(*common, "[3]") == (0, "1 to run, 1 already done\n")
+
+    assert coprod("students", "--sweep", "out", "-o", "class") == (0, "")
+    handouts = [chapters.load(path).defaults for path in sorted(Path("class").glob("*.ipynb"))]
+    assert [(handout["size"], handout["notes_file"]) for handout in handouts] == [(3, "a.txt"), (3, "b.txt")]
+
+
+def test_a_cluster_that_cannot_see_the_input_file_gives_the_same_results(toy, coprod, cluster):
+    Path("notes.txt").write_text("abc")  # a relative path, which means nothing where the workers run
+    common = ["sweep", 1, "--vary", "size", "[3, 5]", "-p", "notes_file", "notes.txt"]
+    assert coprod(*common, "--jobs", 1, "-o", "alone")[0] == 0
+    assert coprod(*common, "--scheduler", cluster, "-o", "shared")[0] == 0
+    assert list(pd.read_csv("shared/results.csv").length) == [3, 3]
+    for path in Path("alone").rglob("*.*"):
+        assert path.read_bytes() == Path("shared", path.relative_to("alone")).read_bytes(), path
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        ("--vary sise [1]", "did you mean size"),
+        ("--vary size 1,2", "--vary size must be one list"),
+        ("--vary size []", "--vary size must be one list"),
+        ("--vary size [-1,-2]", "size must be"),
+        ("--vary size [1] -p size 2", "size is given twice"),
+        ("--vary size [1] --jobs 0", "--jobs must be"),
+        (f"--vary size [{'1,' * 40}] --vary pause [{'0,' * 40}]", "1,600 runs"),
+    ],
+)
+def test_a_bad_sweep_is_refused_before_anything_runs(arguments, words, toy, coprod):
+    status, error = coprod("sweep", 1, *arguments.split(), "-o", "out")
+    assert status == 1 and words in error and error.count("\n") == 1 and not Path("out").exists()
+
+
+def test_text_in_the_table_cannot_become_a_formula_and_the_plot_takes_any_label():
+    points = [summary.Point({"label": text}, results={"gain": -2}) for text in ("=1+1", r"$\bad$")]
+    assert summary.table(points).decode().splitlines()[1] == "'=1+1,-2,ok,,"
+    assert summary.plot(points).startswith(b"\x89PNG")
