@@ -1,0 +1,47 @@
+format: jb-book
+root: book/welcome
+parts:
+  - caption: "Part I: Chips"
+    numbered: 1
+    chapters:
+      - file: notebooks/01_production_model
+      - file: notebooks/02_scad
+      - file: notebooks/03_production_heuristics
+      - file: notebooks/04_lower_bound
+      - file: notebooks/05_production_results
+      - file: notebooks/06_production_discussion
+  - caption: "Part II: Hotels"
+    numbered: 1
+    chapters:
+      - file: notebooks/07_hotel_model
+      - file: notebooks/08_room_allocation
+      - file: notebooks/09_hotel_heuristics
+      - file: notebooks/10_upper_bound
+      - file: notebooks/11_hotel_results
+      - file: notebooks/12_hotel_discussion
+  - caption: Beyond the thesis
+    numbered: 1
+    chapters:
+      - file: notebooks/13_optimal_production
+      - file: notebooks/14_optimal_hotel
+  - caption: Your own data
+    numbered: 1
+    chapters:
+      - file: notebooks/15_your_plant
+      - file: notebooks/16_your_hotel
+  - caption: The thesis, checked
+    chapters:
+      - file: book/replication
+      - file: book/errata
+  - caption: Using the book
+    chapters:
+      - file: book/rerunning
+      - file: book/records
+      - file: book/teaching
+  - caption: Reference
+    chapters:
+      - file: book/notation
+      - file: book/api
+      - file: book/benchmarks
+      - file: book/developing
+      - file: book/bibliography
