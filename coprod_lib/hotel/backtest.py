@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,11 +12,13 @@ from coprod_lib.hotel.allocation import hold_limit, walk_in_limit
 from coprod_lib.hotel.counts import Ints
 from coprod_lib.hotel.fitting import NightFit, class_of, period_of
 from coprod_lib.hotel.model import Night
+from coprod_lib.hotel.rules import Policy, as_policy, booking_limits
 from coprod_lib.hotel.stays import RoomNights, by_blocks
 
 __all__ = ["Backtest", "replay"]
 
 NEVER, HINDSIGHT = "Never overbook", "Hindsight"
+Events = list[list[tuple[int, int, bool]]]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -48,7 +49,7 @@ class Backtest:
                 "gain": self.gain(name),
                 "walked": by_blocks(self.walked[name]),
             }
-            for name, revenue in ((name, self.revenue[name]) for name in self.revenue)
+            for name, revenue in self.revenue.items()
         }
         return pd.DataFrame(rows).T
 
@@ -56,7 +57,7 @@ class Backtest:
         return f"Backtest of {len(self.revenue)} nights\n{self.summary().to_string()}"
 
 
-def _events(table: pd.DataFrame, fit: NightFit) -> list[list[tuple[int, int, bool]]]:
+def _events(table: pd.DataFrame, fit: NightFit) -> Events:
     """For each booking period, its (days before, row, is a request) in order; a day's cancellations last."""
     days = pd.concat([table.asked, table.ended])
     rows, asks = np.tile(np.arange(len(table)), 2), np.arange(len(days)) < len(table)
@@ -66,20 +67,22 @@ def _events(table: pd.DataFrame, fit: NightFit) -> list[list[tuple[int, int, boo
 
 
 def _take_bookings(
-    events: list[list[tuple[int, int, bool]]], classes: list[int], policy: Any, capacity: int, start: int
+    events: Events, classes: list[int], policy: Policy | None, capacity: int, start: int
 ) -> list[int]:
     """The rows still booked on the morning of the night. The policy decides from ``start`` days before."""
     taken: dict[int, int] = {}
     held = [0, 0]
     for period, happenings in enumerate(events):
-        left = list(policy.limits(len(events) - period, *held)) if policy is not None else [0, 0]
+        left = [0, 0]
+        if policy is not None:
+            left = booking_limits(policy, len(events) - period, *np.array(held)[:, None])[:, 0].tolist()
         for day, row, is_request in happenings:
             kind = classes[row]
             if not is_request:
                 if row in taken:
                     held[kind] -= 1
                     left[kind] += taken.pop(row) == period
-            elif left[kind] > 0 if policy is not None and day <= start else len(taken) < capacity:
+            elif (len(taken) < capacity) if policy is None or day > start else (left[kind] > 0):
                 taken[row] = period
                 held[kind] += 1
                 left[kind] -= 1
@@ -97,7 +100,7 @@ def _evening(night: Night, held: Ints, come: Ints, walk_ins: int, cautious: bool
     return float(revenue + walk_ins * night.walk_ins.rate), int((come - served).sum())
 
 
-def replay(fit: NightFit, record: RoomNights, policies: Mapping[str, Any]) -> Backtest:
+def replay(fit: NightFit, record: RoomNights, policies: Mapping[str, str | Policy]) -> Backtest:
     """Put each night's recorded requests to each policy in turn, with no look ahead.
 
     A policy sets its limits on the fit's review days, from the bookings it then holds. A booking that cancels
@@ -115,17 +118,16 @@ def replay(fit: NightFit, record: RoomNights, policies: Mapping[str, Any]) -> Ba
     record
         Nights after those of the fit, such as the ``later`` part of the same room nights.
     policies
-        Objects with a ``limits`` method, such as ``Rule(fit.night, "H3")``, by name.
+        A name for each, and a rule or an object with ``limits``: ``{"H3": "H3", "Optimal": best.policy}``.
     """
     if not isinstance(fit, NightFit):
         raise checks.refuse("fit", fit, "the result of hotel.fit_night")
     if not isinstance(record, RoomNights) or record.nights.empty or record.nights[0].date() < fit.known_on:
         raise ValueError(f"record must be room nights from {fit.known_on} on, which the fit has not seen")
-    if not isinstance(policies, Mapping) or not all(
-        hasattr(policy, "limits") and name not in (NEVER, HINDSIGHT) for name, policy in policies.items()
-    ):
+    if not isinstance(policies, Mapping) or NEVER in policies or HINDSIGHT in policies:
         raise checks.refuse("policies", policies, f"a dict of policies, none called {NEVER} or {HINDSIGHT}")
     night, everything = fit.night, record.table
+    contenders = [None, *(as_policy(night, policy) for policy in policies.values())]
     rates = np.array([night.guaranteed.rate, night.holds.rate, night.walk_ins.rate])
     starts = (record.nights - pd.Timestamp(fit.known_on)).days.to_numpy()
     outcomes = np.zeros((len(record.nights), len(policies) + 2, 2))
@@ -133,7 +135,7 @@ def replay(fit: NightFit, record: RoomNights, policies: Mapping[str, Any]) -> Ba
         classes = np.where(table.asked > 0, class_of(table.kind, fit.guaranteed_kinds), 2)
         stayed, events = table.ended.to_numpy() < 0, _events(table, fit)
         walk_ins = int(np.sum(stayed & (classes == 2)))
-        for j, policy in enumerate([None, *policies.values()]):
+        for j, policy in enumerate(contenders):
             rows = np.array(_take_bookings(events, classes.tolist(), policy, night.capacity, starts[i]), int)
             held, come = (np.bincount(classes[r], minlength=2) for r in (rows, rows[stayed[rows]]))
             outcomes[i, j] = _evening(night, held, come, walk_ins, cautious=policy is None)

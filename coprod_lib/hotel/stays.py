@@ -30,7 +30,8 @@ class RoomNights:
 
     ``table`` has one row a room and night, in the order in which they were asked for. Its columns are
     ``night`` (a position in ``nights``), ``kind``, ``rate``, ``asked`` (days before the night) and ``ended``
-    (days before the night on which it was cancelled; 0 if the guest failed to come, -1 if the guest stayed).
+    (days before the night on which it was cancelled; 0 if the guest failed to come, -1 if the guest stayed),
+    with ``undated`` true where that day is a guess.
     The nights before ``cutoff`` are :attr:`earlier`, and the rest :attr:`later`. ``notes`` says what was
     assumed or left out.
     """

@@ -1,5 +1,6 @@
 import dataclasses
 import datetime
+import json
 from importlib.resources import files
 
 import numpy as np
@@ -30,7 +31,7 @@ class Fixed:
         self.answer, self.seen = (guaranteed, holds), []
 
     def limits(self, periods_left, guaranteed, holds):
-        self.seen.append((periods_left, guaranteed, holds))
+        self.seen.append((periods_left, guaranteed.item(), holds.item()))
         return self.answer
 
 
@@ -53,7 +54,7 @@ def test_a_night_worked_by_hand():
         ("G", 3, NO_SHOW),  # refused by the policy: the place freed on day 5 was the last period's
         ("G", 0, STAYS),  # a walk-in
     ]
-    policy = Fixed(2, 1)
+    policy = Fixed(2.9, 1)  # limits round down
     result = hotel.replay(FIT, one_night(requests), {"mine": policy})
     assert policy.seen == [(2, 0, 0), (1, 2, 1)]
     # Never overbooking holds days 38, 36 and 3, so turns the walk-in away, and day 3 fails to come: 200.
@@ -119,7 +120,7 @@ def test_the_sample_is_what_its_generator_makes():
 
 def test_no_rule_beats_hindsight_on_any_night_of_the_sample(sample):
     record, fit = sample
-    policies = {name: hotel.Rule(fit.night, name) for name in ("H1", "H2", "H3")}
+    policies = {name: name for name in ("H1", "H2", "H3")}
     revenue = hotel.replay(fit, record.later, {**policies, "Optimal": hotel.solve(fit.night).policy}).revenue
     assert revenue.le(revenue["Hindsight"] + 1e-9, axis=0).all(axis=None)
     assert (revenue["H2"] < revenue["Hindsight"]).any()
@@ -157,7 +158,54 @@ def test_nights_that_the_fit_has_seen_are_refused(sample):
         hotel.replay(fit, record, {})
 
 
-@pytest.mark.parametrize("policies", [["H1"], {"H1": "H1"}, {"Hindsight": Fixed(1, 1)}])
-def test_policies_must_be_objects_with_names_of_their_own(policies):
+@pytest.mark.parametrize("policies", [["H1"], {"Hindsight": Fixed(1, 1)}])
+def test_policies_must_have_names_of_their_own(policies):
     with pytest.raises(ValueError, match="policies must be a dict"):
         hotel.replay(FIT, one_night([]), policies)
+
+
+PUBLIC = json.loads((DATA / "public_hotels.json").read_text())
+
+
+@pytest.fixture(scope="module")
+def public_bookings(public_data):
+    return hotel.read_bookings(public_data(PUBLIC["parameters"]["bookings_file"]))
+
+
+@pytest.mark.parametrize(
+    "run", PUBLIC["runs"], ids=lambda run: " ".join(map(str, run["parameters"].values()))
+)
+def test_the_stored_results_on_the_public_hotels_are_recomputed(public_bookings, run):
+    chosen = PUBLIC["parameters"] | run["parameters"]
+    record = hotel.room_nights(
+        public_bookings, **{name: chosen[name] for name in ("hotel_name", "months", "first_night", "cutoff")}
+    )
+    options = {name: chosen[name] for name in ("capacity", "rates", "review_days") if name in chosen}
+    fit = hotel.fit_night(record.earlier, **options)
+    policies = {"H1": "H1", "H2": "H2", "H3": "H3", "Optimal": hotel.solve(fit.night).policy}
+    if "optimal_if_poisson_gain" in run["results"]:
+        poisson = hotel.fit_night(record.earlier, distribution="poisson", **options)
+        policies["Optimal if Poisson"] = hotel.solve(poisson.night).policy
+    result = hotel.replay(fit, record.later, policies)
+
+    found = {
+        "capacity": fit.night.capacity,
+        "fitted_nights": len(record.earlier.nights),
+        "replayed_nights": len(record.later.nights),
+        "crowded_nights": np.sum(record.later.occupied > fit.night.capacity),
+        "guaranteed_kinds": list(fit.guaranteed_kinds),
+        "recent_survival": fit.ageing.recent.tolist(),
+        "older_survival": fit.ageing.older.tolist(),
+        "age_differs": fit.ageing.differs.tolist(),
+        "decided": result.decided,
+        "blocks": result.gain("H1").count,
+    }
+    classes = {"guaranteed": fit.night.guaranteed, "hold": fit.night.holds, "walk_in": fit.night.walk_ins}
+    for prefix, kind in classes.items():
+        found |= {f"{prefix}_{name}": value for name, value in vars(kind).items()}
+    for (name, figure), estimate in result.summary().stack().items():
+        key = f"{name.lower().replace(' ', '_')}_{figure}"
+        found |= {key: estimate.mean, f"{key}_std_error": estimate.std_error}
+    for name, value in run["results"].items():
+        exact = name in ("guaranteed_kinds", "age_differs")
+        assert found[name] == (value if exact else pytest.approx(value, rel=1e-6, abs=1e-9)), name

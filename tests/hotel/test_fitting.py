@@ -86,12 +86,10 @@ def test_known_walk_in_parameters_are_recovered(fit):
 def test_the_fit_says_which_distribution_it_chose_and_why(fit):
     chosen = fit.requests.set_index(["class", "period"])
     assert chosen.loc[("guaranteed", "over 30 days"), "reason"] == "too spread for Poisson (p < 0.001)"
-    wide = chosen.index[chosen.distribution == "negative binomial"].tolist()
-    assert wide == [
-        ("guaranteed", "over 30 days"),
-        ("guaranteed", "10 to 4 days"),
-        ("walk-ins", "on the day"),
-    ]
+    wide = [("guaranteed", "over 30 days"), ("guaranteed", "10 to 4 days"), ("walk-ins", "on the day")]
+    assert set(chosen.distribution[wide]) == {"negative binomial"}
+    # Six tests at the 5% level raise one false alarm about a quarter of the time.
+    assert (chosen.distribution.drop(wide) == "Poisson").sum() >= 5
 
 
 def test_the_distribution_can_be_imposed(bookings):
