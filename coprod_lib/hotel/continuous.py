@@ -39,6 +39,8 @@ class _Amount:
         total, start = np.zeros(limit.shape), np.zeros(limit.shape)
         for point in (*bends, limit):
             width = 1 - self.exceeds(np.minimum(point, limit)) - start
+            if not width.any():
+                continue
             x = self.quantile(np.clip(start[..., None] + width[..., None] * _NODES, 0, 1))
             total = total + width * (function(np.minimum(x, limit[..., None])) @ _WEIGHTS)
             start = start + width
