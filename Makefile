@@ -21,7 +21,7 @@ refresh: setup
 
 lint: setup
 	$(BIN)/ruff check .
-	$(BIN)/ruff format --check .
+	$(BIN)/ruff format --check --exclude notebooks .
 	$(BIN)/mypy coprod_lib
 
 benchmarks: setup

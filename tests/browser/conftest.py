@@ -1,0 +1,88 @@
+import functools
+import http.server
+import os
+import shutil
+import threading
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+from coprod_lib.workflow.build import build
+
+QUIET = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    names = ("chromium", "google-chrome", "chromium-browser")
+    path = os.environ.get("COPROD_BROWSER") or next(filter(None, map(shutil.which, names)), None)
+    if not path:
+        (pytest.fail if os.environ.get("COPROD_SITE") else pytest.skip)(
+            "no Chromium on PATH or in COPROD_BROWSER, so the browser tests cannot run"
+        )
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=QUIET)
+
+
+@pytest.fixture(scope="module")
+def site(browser, tmp_path_factory):
+    """The built site's folder: the one in COPROD_SITE, or a new one from the stored outputs."""
+    if os.environ.get("COPROD_SITE"):
+        return Path(os.environ["COPROD_SITE"])
+    folder = tmp_path_factory.mktemp("site")
+    build(folder, stored=True)
+    return folder
+
+
+@pytest.fixture(scope="module")
+def address(site):
+    class Handler(http.server.SimpleHTTPRequestHandler):
+        def log_message(self, *_):
+            pass
+
+    with http.server.ThreadingHTTPServer(
+        ("127.0.0.1", 0), functools.partial(Handler, directory=site)
+    ) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}/"
+        server.shutdown()
+
+
+@pytest.fixture
+def visit(browser):
+    """Opens a page. Requests outside its own site are blocked, and listed in ``page.faults`` with any others."""
+    contexts = []
+
+    def open_page(url, home, width=1280, **options):
+        contexts.append(browser.new_context(viewport={"width": width, "height": 900}, **options))
+        page = contexts[-1].new_page()
+        page.set_default_timeout(120_000)
+        page.faults = []
+
+        def block(route):
+            page.faults.append(f"outside request: {route.request.url}")
+            route.abort()
+
+        page.route(lambda wanted: not wanted.startswith((home, "data:", "blob:")), block)
+        page.on(
+            "response",
+            lambda got: got.status >= 400 and "favicon" not in got.url and page.faults.append(got.url),
+        )
+        # Jupyter Book declares this constant twice on every page, harmlessly.
+        page.on("pageerror", lambda error: "THEBE_JS_URL" in str(error) or page.faults.append(str(error)))
+        page.goto(url)
+        if options.get("java_script_enabled", True):
+            page.evaluate("async () => { await window.MathJax?.startup?.promise }")
+        return page
+
+    yield open_page
+    for context in contexts:
+        context.close()

@@ -1,0 +1,120 @@
+"""The built site and a rerun's page, in a real browser."""
+
+import functools
+from pathlib import Path
+from urllib.parse import unquote, urldefrag
+
+import pytest
+import yaml
+from bs4 import BeautifulSoup
+
+from coprod_lib.workflow import chapters
+from coprod_lib.workflow.page import render
+
+TOC = yaml.safe_load((chapters.SOURCES / "_toc.yml").read_text("utf-8"))
+PAGES = [TOC["root"], *(entry["file"] for part in TOC["parts"] for entry in part["chapters"])]
+INSPECT = Path(__file__).with_name("inspect.js").read_text("utf-8")
+EXPLORERS = ["02_scad", "03_production_heuristics", "08_room_allocation", "09_hotel_heuristics"]
+PHONE = 375
+
+
+@functools.cache
+def parsed(path):
+    return BeautifulSoup(path.read_text("utf-8"), "html.parser")
+
+
+def faults_at_both_widths(page):
+    faults = page.evaluate(INSPECT)
+    page.set_viewport_size({"width": PHONE, "height": 800})
+    page.wait_for_timeout(400)  # the sidebars slide away
+    return faults + page.evaluate(INSPECT) + page.faults
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_a_page_is_sound_at_desktop_and_phone_width(name, visit, address):
+    assert faults_at_both_widths(visit(f"{address}{name}.html", address)) == []
+
+
+def test_the_inspection_sees_each_kind_of_fault(visit, address):
+    page = visit(f"{address}notebooks/01_production_model.html", address)
+    page.evaluate(
+        r"""async () => {
+        document.querySelector("article").innerHTML =
+          '<p>:::{dropdown}</p><img><pre style="width:3000px">x</pre><span class="math">\\(\\frac{1\\)\\(x^^2\\)</span>';
+        document.body.style.width = "3000px";
+        await MathJax.typesetPromise() }"""
+    )
+    found = " ".join(page.evaluate(INSPECT))
+    assert all(fault in found for fault in ("raw markup", "math error", "no alt text", "scrolls sideways"))
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_every_internal_link_has_its_target(name, site):
+    path = site / f"{name}.html"
+    for link in parsed(path).select("a[href]"):
+        target, anchor = urldefrag(link["href"])
+        if ":" not in target:
+            file = (path.parent / unquote(target)).resolve() if target else path
+            assert file.is_file(), link["href"]
+            assert not anchor or parsed(file).find(id=unquote(anchor)), link["href"]
+
+
+def test_previous_and_next_lead_through_the_whole_book_and_chapters_download(site):
+    assert {f"notebooks/{path.stem}" for path in chapters.paths()} <= set(PAGES)
+    for here, there in zip(PAGES, PAGES[1:], strict=False):
+        assert (
+            parsed(site / f"{here}.html")
+            .select_one("a.right-next")["href"]
+            .endswith(f"{Path(there).name}.html")
+        )
+        assert (
+            parsed(site / f"{there}.html")
+            .select_one("a.left-prev")["href"]
+            .endswith(f"{Path(here).name}.html")
+        )
+    for path in chapters.paths():
+        link = parsed(site / f"notebooks/{path.stem}.html").select_one("a.btn-download-source-button")
+        assert chapters.load(site / "notebooks" / link["href"]).defaults == chapters.load(path).defaults
+
+
+@pytest.mark.parametrize("name", EXPLORERS)
+def test_each_slider_changes_its_plot(name, visit, address):
+    figure = visit(f"{address}notebooks/{name}.html", address).locator("figure.explorer").first
+    plot, sliders = figure.locator("svg[role=img]"), figure.locator("input[type=range]").all()
+    assert sliders
+    for slider in sliders:
+        before = plot.screenshot()
+        slider.press("Home" if slider.input_value() != "0" else "End")
+        assert plot.screenshot() != before
+
+
+def test_an_explorer_falls_back_on_a_picture_without_scripts(visit, address):
+    page = visit(f"{address}notebooks/{EXPLORERS[0]}.html", address, java_script_enabled=False)
+    assert page.locator("figure.explorer img").first.is_visible()
+    assert not page.locator("figure.explorer input").first.is_visible()
+
+
+def test_the_phone_menu_opens_and_leads_to_a_chapter(visit, address):
+    page = visit(f"{address}book/welcome.html", address, PHONE)
+    page.locator("button.primary-toggle:visible").first.click()
+    page.locator("dialog[open] a[href*='02_scad']").click()
+    page.wait_for_url("**/02_scad.html")
+    assert page.faults == []
+
+
+def test_a_search_for_pseudoconcave_finds_chapter_8(visit, address):
+    page = visit(f"{address}book/welcome.html", address)
+    page.locator(".search-button__button:visible").first.click()
+    page.keyboard.type("pseudoconcave")
+    page.keyboard.press("Enter")
+    page.locator("#search-results a[href*='08_room_allocation']").first.wait_for()
+    assert page.faults == []
+
+
+def test_a_rerun_s_page_is_whole_by_itself(visit, tmp_path):
+    file = tmp_path / "index.html"
+    file.write_text(render(chapters.find("8"), {"capacity": 250}), "utf-8")
+    page = visit(file.as_uri(), file.as_uri())
+    assert faults_at_both_widths(page) == []
+    assert page.locator("mjx-container").count() > 50 and page.locator(".proof").count() > 0
+    assert page.locator("figure.explorer input").first.is_visible()
