@@ -21,6 +21,12 @@ def rates(plant: Plant, stock: Floats) -> Floats:
     return np.where(stock > 0, plant.holding_cost[:, None], -plant.backorder_cost[:, None])
 
 
+def _nudged(points: Floats) -> Floats:
+    """Points moved a hair off the kinks where optima lie, so that rounding does not choose between planes."""
+    waves = np.sin(np.arange(1, points.size + 1) ** 2).reshape(points.shape)
+    return points + 1e-5 * np.abs(points).mean() * waves
+
+
 class Cuts:
     """Planes below a cost that is never negative. Called with points, it gives the highest at each."""
 
@@ -97,7 +103,7 @@ class CostToCome:
         visited = [np.repeat(self.plant.initial_stock[:, None], len(paths), axis=1)]
         for t in range(self.periods - 1):
             stock = visited[t] + self.morning(t, visited[t])[0] * paths[:, t].T - self.demand[t]
-            visited.append(stock + self.moves @ self.downgrade(t, stock, feasible=False))
+            visited.append(_nudged(stock + self.moves @ self.downgrade(t, stock, feasible=False)))
         visited[0] = visited[0][:, :1]
         for t in reversed(range(self.periods)):
             # An integral is dear, so only a quarter of the stocks get one, in turns that learn from the last.
@@ -108,7 +114,7 @@ class CostToCome:
 
     def integrate(self, period: int, stock: Floats, chances: Floats, means: Floats) -> None:
         """Add cuts to ``after`` at each stock and its best lot, by solving the afternoon of every cell."""
-        lots, (n, count) = self.morning(period, stock)[0], stock.shape
+        lots, (n, count) = _nudged(self.morning(period, stock)[0]), stock.shape
         net = (stock - self.demand[period])[:, :, None] + lots[:, None] * means.T[:, None]
         planes = self.afternoon(period, net.reshape(n, -1))[1].reshape(n + 1, count, -1)
         planes[0] -= np.einsum("i,ibc->bc", self.demand[period, :, 0], planes[1:])
