@@ -127,6 +127,7 @@ def _search(
     earned[h, g, a] = (endings @ partial[g, a].transpose(0, 2, 1)).max(axis=1)
     b = np.full(a.shape, b0)
     if b0 < b1:
+        upper[h, g, a] = -np.inf
         for row, in_doubt in enumerate(upper > earned.max(axis=2, keepdims=True)):
             earned[row, in_doubt] = (endings[row] @ partial[in_doubt].T).max(axis=0)
         b = soft.best_reply(partial[g, earned.argmax(axis=2), b0:], b0, b1)
