@@ -58,7 +58,7 @@ def fit_yields(lots: pd.DataFrame | ArrayLike) -> NestedBeta:
     if not good.any(axis=0).all():
         raise ValueError(
             f"grade {names[good.any(axis=0).argmin()]!r} never occurs in these {len(table):,} lots, so its "
-            "yield cannot be estimated; leave it out of grades, and add its demand to the next better grade's"
+            "yield cannot be estimated; leave it out of grades (only a better grade can meet its demand)"
         )
     if not counted:
         scrap = _remainder(good, scrap if is_scrap.any() else None)

@@ -233,7 +233,7 @@ def _long(
     if not seen or len(seen) > MAX_COLUMNS or (not at["lot"] and rows["lot"].is_unique):
         raise ValueError(f"the rows do not group into lots of a few grades ({table.describe()}); {LONG}")
     order = [name for name in order if name not in waste and not SCRAP.fullmatch(key(name))]
-    if order and (stray := table.keep & ~np.isin(grade, [*order, "scrap"])).any():
+    if order and (stray := table.keep & (count > 0) & ~np.isin(grade, [*order, "scrap"])).any():
         raise ValueError(
             f"the grade {table.cite(place, stray)} is in neither grades nor scrap; add it to one"
         )

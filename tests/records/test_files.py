@@ -6,6 +6,7 @@ import json
 import pickle
 import zipfile
 from datetime import datetime
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -212,3 +213,10 @@ def test_a_mangled_file_gives_a_table_or_a_value_error(saved, data):
         assert "export.csv: " in str(error)
     else:
         assert len(frame) == frame.attrs["report"].rows > 0
+
+
+def test_the_manual_shows_a_real_report(saved):
+    text = "March\nBooked on;Check-in;Nights;Status;ADR\n"
+    text += "5.1.2024;20.3.2024;2;OK;99,50\n5.1.2024;?;2;OK;80\n6.1.2024;21.3.2024;1;NS;n/a\n"
+    manual = (Path(__file__).parents[2] / "book" / "records.md").read_text("utf-8")
+    assert f"```text\n{read_bookings(saved(text)).attrs['report']}\n```" in manual

@@ -1,0 +1,25 @@
+"""The real-data figures that chapter 15 shows."""
+
+import json
+import shlex
+from importlib.resources import files
+
+import numpy as np
+import pytest
+
+from coprod_lib.workflow.cli import main
+
+STORED = json.loads((files("coprod_lib.records") / "data" / "public_potatoes.json").read_text())
+
+
+def test_the_stored_command_recomputes_the_stored_figures(public_data, tmp_path, monkeypatch):
+    (tmp_path / "potato_grades.tsv").write_bytes(public_data("potato_grades.tsv").read_bytes())
+    monkeypatch.chdir(tmp_path)
+    assert main(shlex.split(STORED["made_by"])[1:]) == 0
+    found = json.loads((tmp_path / "potatoes" / "results.json").read_text())["results"]
+    for name, value in STORED["results"].items():
+        if name == "grades":
+            assert found[name] == value
+        else:  # cutting planes differ a little between processors
+            slack = 0.003 * found["optimal_cost"] if "optimal" in name or "extra" in name else 0
+            assert np.array(found[name]) == pytest.approx(np.array(value), rel=1e-4, abs=slack), name
