@@ -151,6 +151,14 @@ def test_the_seed_fixes_the_result():
     assert first.cost != other.cost
 
 
+def test_a_change_in_the_last_bit_does_not_send_the_rounds_down_another_path():
+    plant = thesis.plant("1A")
+    plants = plant, replace(plant, demand=plant.demand * (1 + 2e-15), unit_cost=8 * (1 - 2e-15))
+    first, second = (production.solve(each, periods=5, rounds=4) for each in plants)
+    np.testing.assert_allclose(first.bounds, second.bounds, rtol=1e-9)
+    assert first.cost.mean == pytest.approx(second.cost.mean, rel=1e-8)
+
+
 @pytest.mark.parametrize(("unit", "money"), [(1e6, 1e-5), (1e-5, 1e6)])
 def test_the_units_do_not_matter(best, unit, money):
     amounts = {name: getattr(AWKWARD, name) * unit for name in ("demand", "initial_stock")}

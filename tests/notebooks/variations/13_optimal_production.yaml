@@ -1,0 +1,17 @@
+each:
+  yields: [[30, 70], [60, 40], [90, 10]]
+  demand: [112, 378, 410]
+  unit_cost: 5
+  holding_cost: 2
+  backorder_cost: 9
+  periods: 2
+  gap: 0.1
+  all_plants: true
+  replications: 500
+  seed: 1
+together:
+  yields: [[8, 2]]
+  demand: [100]
+  periods: 1
+needs:
+  all_plants: {periods: 1, gap: 0.1, replications: 500}
