@@ -58,11 +58,6 @@ def binomial_pmf(trials: ArrayLike, chance: float) -> Floats:
     return pmf / pmf.sum(axis=-1, keepdims=True)
 
 
-def survival_matrix(most: int, chance: float) -> Floats:
-    """The matrix whose entry [n, k] is the chance that k of n reservations last, for n up to ``most``."""
-    return binomial_pmf(np.arange(most + 1), chance)
-
-
 def at_least(pmf: Floats) -> Floats:
     """P(X >= k) for each k, along the last axis; summed from the far end, so small tails stay accurate."""
     return pmf[..., ::-1].cumsum(axis=-1)[..., ::-1]

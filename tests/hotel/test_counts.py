@@ -29,10 +29,10 @@ def test_draws_have_the_stated_mean_and_variance(dispersion):
 
 
 @given(st.integers(0, 60), st.sampled_from([0, 1]) | st.floats(1e-9, 1))
-def test_each_row_of_the_survival_matrix_is_binomial(most, chance):
+def test_an_array_of_trials_gives_one_binomial_row_each(most, chance):
     k = np.arange(most + 1)
     expected = stats.binom.pmf(k, k[:, None], chance)
-    np.testing.assert_allclose(counts.survival_matrix(most, chance), expected, atol=1e-12)
+    np.testing.assert_allclose(counts.binomial_pmf(k, chance), expected, atol=1e-12)
 
 
 def test_the_upper_fractile_is_the_first_count_whose_tail_is_small_enough():
