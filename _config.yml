@@ -36,8 +36,8 @@ sphinx:
       navbar_persistent: []  # without this, the phone's menu button does nothing
     nb_render_markdown_format: myst
     nb_merge_streams: true
-    nb_code_prompt_show: Show the code
-    nb_code_prompt_hide: Hide the code
+    nb_code_prompt_show: Show the {type}
+    nb_code_prompt_hide: Hide the {type}
     myst_heading_anchors: 0
     autodoc_typehints: none
     autodoc_member_order: bysource

@@ -1,21 +1,56 @@
-"""Offers every name that a module of this package lists in its ``__all__``."""
+"""Part II: booking limits and room allocation for one night at a hotel."""
 
-import importlib
-import pkgutil
-from typing import Any
+from coprod_lib.hotel.allocation import (
+    TargetDate,
+    hold_limit,
+    protection_level,
+    target_date_values,
+    walk_in_limit,
+)
+from coprod_lib.hotel.backtest import Backtest, replay
+from coprod_lib.hotel.bookings import read_bookings
+from coprod_lib.hotel.continuous import ContinuousTargetDate
+from coprod_lib.hotel.evaluation import Evaluation, evaluate
+from coprod_lib.hotel.fitting import NightFit, fit_night
+from coprod_lib.hotel.hindsight import hindsight_bound, target_date_bound, walk_in_bound
+from coprod_lib.hotel.model import Night, Reservations, WalkIns
+from coprod_lib.hotel.optimal import OptimalPolicy, Optimum, solve
+from coprod_lib.hotel.rules import Policy, Rule, walk_in_target
+from coprod_lib.hotel.simulation import Outcome, Paths, Run, play_target_date, simulate
+from coprod_lib.hotel.stays import RoomNights, room_nights
 
-
-def __getattr__(name: str) -> Any:
-    modules = [module.name for module in pkgutil.iter_modules(__path__)]
-    if name in modules:
-        return importlib.import_module(f"{__name__}.{name}")
-    failures = []
-    for module in [] if name.startswith("_") else modules:
-        try:
-            loaded = importlib.import_module(f"{__name__}.{module}")
-        except Exception as error:
-            failures.append(f"{module}: {error!r}")
-            continue
-        if name in getattr(loaded, "__all__", ()):
-            return getattr(loaded, name)
-    raise AttributeError(f"{__name__} has no {name}; modules that did not load: {failures}")
+# In the order of the API page.
+__all__ = [
+    "Night",
+    "Reservations",
+    "WalkIns",
+    "Policy",
+    "Rule",
+    "walk_in_target",
+    "Outcome",
+    "Paths",
+    "Run",
+    "play_target_date",
+    "simulate",
+    "Evaluation",
+    "evaluate",
+    "TargetDate",
+    "hold_limit",
+    "protection_level",
+    "target_date_values",
+    "walk_in_limit",
+    "ContinuousTargetDate",
+    "hindsight_bound",
+    "target_date_bound",
+    "walk_in_bound",
+    "OptimalPolicy",
+    "Optimum",
+    "solve",
+    "read_bookings",
+    "RoomNights",
+    "room_nights",
+    "NightFit",
+    "fit_night",
+    "Backtest",
+    "replay",
+]

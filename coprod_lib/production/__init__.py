@@ -1,21 +1,37 @@
-"""Offers every name that a module of this package lists in its ``__all__``."""
+"""Part I: lot sizes and downgrading when a lot splits at random into nested grades."""
 
-import importlib
-import pkgutil
-from typing import Any
+from coprod_lib.production.fitting import fit_yields
+from coprod_lib.production.hindsight import hindsight_bound, hindsight_costs
+from coprod_lib.production.lots import read_lots
+from coprod_lib.production.model import Plant
+from coprod_lib.production.optimal import OptimalPolicy, Optimum, solve
+from coprod_lib.production.rules import RULES, Policy, Rule
+from coprod_lib.production.scad import ScadPlan, scad_closed_form, scad_solve, scad_violations
+from coprod_lib.production.simulation import Comparison, Paths, Run, compare, draw_paths, simulate
+from coprod_lib.production.yields import NestedBeta
 
-
-def __getattr__(name: str) -> Any:
-    modules = [module.name for module in pkgutil.iter_modules(__path__)]
-    if name in modules:
-        return importlib.import_module(f"{__name__}.{name}")
-    failures = []
-    for module in [] if name.startswith("_") else modules:
-        try:
-            loaded = importlib.import_module(f"{__name__}.{module}")
-        except Exception as error:
-            failures.append(f"{module}: {error!r}")
-            continue
-        if name in getattr(loaded, "__all__", ()):
-            return getattr(loaded, name)
-    raise AttributeError(f"{__name__} has no {name}; modules that did not load: {failures}")
+# In the order of the API page.
+__all__ = [
+    "Plant",
+    "NestedBeta",
+    "RULES",
+    "Policy",
+    "Rule",
+    "Comparison",
+    "Paths",
+    "Run",
+    "compare",
+    "draw_paths",
+    "simulate",
+    "ScadPlan",
+    "scad_closed_form",
+    "scad_solve",
+    "scad_violations",
+    "hindsight_bound",
+    "hindsight_costs",
+    "OptimalPolicy",
+    "Optimum",
+    "solve",
+    "read_lots",
+    "fit_yields",
+]

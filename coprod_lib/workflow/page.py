@@ -24,7 +24,7 @@ myst_dmath_double_inline = True
 nb_execution_mode = "off"
 nb_render_markdown_format = "myst"
 nb_merge_streams = True
-nb_code_prompt_show = nb_code_prompt_hide = "The code"
+nb_code_prompt_show = nb_code_prompt_hide = "Show or hide the {type}"
 html_theme = "basic"
 html_permalinks = False
 numfig = True
