@@ -38,9 +38,9 @@ sphinx:
     nb_merge_streams: true
     nb_code_prompt_show: Show the {type}
     nb_code_prompt_hide: Hide the {type}
-    myst_heading_anchors: 0
     autodoc_typehints: none
     autodoc_member_order: bysource
+    nitpick_ignore_regex: [[py:class, 'numpy\..*']]  # numpy's own pages are on the network
     napoleon_use_param: false
     napoleon_use_rtype: false
     napoleon_use_ivar: true

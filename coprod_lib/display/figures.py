@@ -66,7 +66,9 @@ def fingerprint(series: Iterable[Any]) -> str:
     nbval ignores images but compares this text. The weights make the order count, and the rounding hides
     the last bits, in which processors differ.
     """
-    arrays = [np.ma.masked_invalid(np.ma.asarray(values, float)).compressed() for values in series]
+    arrays: list[checks.Floats] = [
+        np.ma.masked_invalid(np.ma.asarray(values, float)).compressed() for values in series
+    ]
     arrays = [values for values in arrays if values.size]
     largest = max((np.abs(values).max() for values in arrays), default=0) or 1
     unit = 10.0 ** (math.floor(math.log10(largest) + 0.01) - 3)

@@ -29,7 +29,7 @@ def _stored(name: str, value: Any) -> Any:
 
 def record(**results: Any) -> None:
     """Keep headline results for ``results.json``. An Estimate ``x`` also gives ``x_std_error``."""
-    stored = {}
+    stored: dict[str, Any] = {}
     for name, value in results.items():
         parts = {name: value}
         if isinstance(value, Estimate):

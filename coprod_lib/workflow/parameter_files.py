@@ -36,11 +36,13 @@ def read_parameters(path: Path) -> dict[str, Any]:
         raise ValueError(f"{path}, line {line}: {error.problem}; write one `name: value` a line") from None
     except (yaml.YAMLError, RecursionError):
         raise ValueError(f"{path} is not a text file of parameters; save it as plain UTF-8 text") from None
-    if pairs is not None and not isinstance(pairs, dict):
+    if pairs is None:
+        raise ValueError(f"{path} holds no parameters")
+    if not isinstance(pairs, dict):
         raise ValueError(f"{path} must hold one `name: value` a line, with a space after the colon")
-    for name, value in (pairs or {}).items():
+    for name, value in pairs.items():
         if "\N{REPLACEMENT CHARACTER}" in f"{name}{value}":
             raise ValueError(f"{path}: {name} has a character in an unknown encoding; save the file as UTF-8")
         if name.endswith("_file") and isinstance(value, str) and (path.parent / value).is_file():
             pairs[name] = str(path.parent / value)
-    return pairs or {}
+    return pairs

@@ -63,6 +63,7 @@ def test_a_parameter_file_reads_alike_however_it_was_saved(encoding, end, tmp_pa
     [
         (b"seed: 1\nseed: 2", "line 2: seed is given twice"),
         (b"seed = 1", "name: value"),
+        (b"", "holds no parameters"),
         (b"seed: [1\ndemand: 2", "line 2"),
         (b"label: H\xf4tel", "label has a character in an unknown encoding"),
         (b"PK\x03\x04\x00", "not a text file"),
