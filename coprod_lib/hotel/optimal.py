@@ -12,7 +12,7 @@ from scipy.special import bdtrc
 
 from coprod_lib import checks
 from coprod_lib.checks import Floats
-from coprod_lib.hotel.allocation import plain, stake, target_date_values
+from coprod_lib.hotel.allocation import plain, stake, target_date_values, whole_numbers
 from coprod_lib.hotel.counts import at_least, request_pmf
 from coprod_lib.hotel.dominance import best_limits
 from coprod_lib.hotel.model import Night, Reservations, checked_night
@@ -152,7 +152,8 @@ class OptimalPolicy:
         """
         night = self.night
         now = night.periods - checks.whole("periods_left", periods_left, 1, night.periods)
-        held = np.stack(np.broadcast_arrays(_counts("guaranteed", guaranteed), _counts("holds", holds)), -1)
+        state = whole_numbers("guaranteed", guaranteed, 1e18), whole_numbers("holds", holds, 1e18)
+        held = np.stack(np.broadcast_arrays(*state), axis=-1)
         ceilings = np.array([_ceiling(kind, night.capacity, now) for kind in (night.guaranteed, night.holds)])
         is_open = held < ceilings
         wanted = np.minimum(held[is_open.any(axis=-1)], 2 * ceilings).max(axis=0, initial=0)
@@ -177,19 +178,13 @@ class OptimalPolicy:
 
         night, parts = self.night, []
         for now, (firm, soft) in enumerate(_plan(night, 0, [night.guaranteed.booked, night.holds.booked])):
-            rows = np.arange(firm.most + 1) if guaranteed is None else _counts("guaranteed", guaranteed)
-            columns = np.arange(soft.most + 1) if holds is None else _counts("holds", holds)
+            rows = np.arange(firm.most + 1) if guaranteed is None else whole_numbers("guaranteed", guaranteed)
+            columns = np.arange(soft.most + 1) if holds is None else whole_numbers("holds", holds)
             g, h = (grid.ravel() for grid in np.meshgrid(rows, columns, indexing="ij"))
             a, b = self.limits(night.periods - now, g, h)
             state = {"periods_left": night.periods - now, "guaranteed": g, "holds": h}
             parts.append(pd.DataFrame({**state, "guaranteed_limit": a, "hold_limit": b}))
         return pd.concat(parts, ignore_index=True)
-
-
-def _counts(name: str, value: ArrayLike) -> NDArray[np.int64]:
-    if np.size(value) and np.any(checks.numbers(name, value, 0, 1e18) % 1):
-        raise checks.refuse(name, value, "whole numbers")
-    return np.asarray(value, dtype=np.int64)
 
 
 @dataclass(frozen=True, eq=False)
