@@ -1,6 +1,7 @@
 """The gap that ``production.solve`` certifies on the plants of chapter 5, and the time that it takes.
 
-The baseline for speed is HiGHS on the same afternoon programs, one at a time, each from the last basis.
+The baseline for speed is HiGHS on the same afternoon programs, with every cut as a row, solved one at a time
+from the last basis.
 """
 
 import argparse

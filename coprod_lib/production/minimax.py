@@ -86,9 +86,10 @@ def minimise(
             cuts[:, unsolved[done]] = total[1:] / total[0]
             if keep.size == 0:
                 break
-            unsolved, points, basis, inverse, vertex, plane, excess, change, weights = (
+            unsolved = unsolved.take(keep)
+            points, basis, inverse, vertex, plane, excess, change, weights = (
                 a.take(keep, axis=-1)
-                for a in (unsolved, points, basis, inverse, vertex, plane, excess, change, weights)
+                for a in (points, basis, inverse, vertex, plane, excess, change, weights)
             )
 
         ratios = np.where(change > ROUNDING, (weights + 1e-12) / np.maximum(change, ROUNDING), np.inf)
