@@ -40,7 +40,8 @@ sphinx:
     nb_code_prompt_hide: Hide the {type}
     autodoc_typehints: none
     autodoc_member_order: bysource
-    nitpick_ignore_regex: [[py:class, 'numpy\..*']]  # numpy's own pages are on the network
+    napoleon_attr_annotations: false
+    add_module_names: false
     napoleon_use_param: false
     napoleon_use_rtype: false
     napoleon_use_ivar: true

@@ -6,7 +6,7 @@
   all(".toggle-hidden").forEach((fold) => fold.classList.remove("toggle-hidden"));
 
   const prose = article.cloneNode(true);
-  prose.querySelectorAll("pre, code, script, mjx-container").forEach((part) => part.remove());
+  prose.querySelectorAll("pre, code, .sig, script, mjx-container").forEach((part) => part.remove());
   const markup = /:::|```|\{(prf:|exercise|solution|dropdown|admonition)|\{\{|\]\(|\*\*|\$|\\[a-z(\[]|\| :?--|\bnan\b|np\.float/;
   const raw = prose.textContent.match(new RegExp(`.{0,40}(${markup.source}).{0,40}`, "g")) ?? [];
   const page = document.documentElement;
