@@ -16,15 +16,15 @@ __all__ = ["read_bookings"]
 # Beside its own name, the headers that each field answers to, in order of preference.
 HEADERS = {
     "booked_on": "bookingdate bookeddate booked datebooked bookdate reservationdate reservedon createdon "
-    "createdat created creationdate",
+    "createdat created creationdate createddate datecreated dateofbooking bookedat resdate",
     "lead_time": "leaddays leadtimedays",
     "arrival": "arrivaldate checkin checkindate dateofarrival arrive",
     "departure": "departuredate checkout checkoutdate dateofdeparture depart",
     "nights": "numberofnights noofnights numnights lengthofstay los",
-    "rooms": "numberofrooms noofrooms numrooms roomcount",
-    "status": "reservationstatus bookingstatus",
+    "rooms": "numberofrooms noofrooms numrooms roomcount norooms roomsbooked roomqty",
+    "status": "reservationstatus bookingstatus resstatus",
     "cancelled_on": "canceledon cancellationdate cancelationdate canceldate cancelleddate canceleddate "
-    "cancelledat canceledat",
+    "cancelledat canceledat datecancelled datecanceled cxldate",
     "rate": "adr dailyrate nightlyrate roomrate ratepernight pricepernight averagedailyrate",
     "kind": "marketsegment segment bookingtype",
     "hotel": "hotelname property",
@@ -47,7 +47,8 @@ NEEDS = {  # each entry is one way to supply the field
 }
 STATUSES = {
     "stayed": "stayed stay checkout checkedout checkin checkedin inhouse departed arrived completed show ok",
-    "cancelled": "cancelled canceled cancel cancellation cancelation cxl cxld canc cancelledbyguest",
+    "cancelled": "cancelled canceled cancel cancellation cancelation cx cxl cxld canc "
+    "cancelledbyguest canceledbyguest cancelledbyhotel canceledbyhotel",
     "no_show": "noshow noshowed ns didnotarrive didnotshow",
     "ignore": "",
 }
@@ -100,16 +101,12 @@ def read_bookings(
     columns = mapping("columns", columns, list(HEADERS)[:-6])
     meanings = {word: status for status, words in STATUSES.items() for word in words.split()}
     for word, status in mapping("statuses", statuses).items():
-        meanings[key(word) or str(word)] = choice(f"statuses[{word!r}]", status, list(STATUSES))
+        meanings[_word(str(word))] = choice(f"statuses[{word!r}]", status, list(STATUSES))
     known = [*HEADERS, *" ".join(HEADERS.values()).split(), *columns.values()]
     with open_table(path, known, 3, encoding, sheet) as table:
         at = _locate(table, columns)
         table.load(set(at.values()))
-        dated = [
-            field
-            for field in at
-            if field in ("booked_on", "arrival", "departure", "cancelled_on", STATUS_DATE)
-        ]
+        dated = [f for f in at if f in ("booked_on", "arrival", "departure", "cancelled_on", STATUS_DATE)]
         counted = [field for field in at if field in ("lead_time", "nights", "rooms", "rate", WEEKEND, WEEK)]
         read = dict(zip(dated, read_dates(table, [at[field] for field in dated], day_first), strict=True))
         if "arrival" not in read:
@@ -117,6 +114,12 @@ def read_bookings(
         table.drop(table.totals & np.isnan(read["arrival"]), "a totals row", fault=False)
         table.drop(np.isnan(read["arrival"]), "the arrival is not a date")
         read |= zip(counted, read_numbers(table, [at[field] for field in counted], decimal), strict=True)
+        rooms = read.get("rooms", np.zeros(0))
+        if "rooms" not in columns and (rooms > 5).sum() > max(len(rooms) / 2, 10):
+            raise ValueError(
+                f"{table.cite(at['rooms'], rooms > 5)} and most other rooms look like room numbers; delete "
+                "that column, or set columns to the one that says how many rooms were booked"
+            )
         return table.finish(_bookings(table, at, read, meanings))
 
 
@@ -140,14 +143,26 @@ def _locate(table: Table, columns: dict[str, str]) -> dict[str, int]:
         wanted = ", ".join(" or ".join(way[0] for way in NEEDS[need] if len(way) == 1) for need in missing)
         example = f"set columns, as in {{{missing[0]!r}: 'its header'}}"
         raise ValueError(f"no column for {wanted} ({table.describe()}); {example}")
-    renamed = [
-        f"{field} from {table.header[i]!r}" for field, i in at.items() if key(table.header[i]) != key(field)
-    ]
+    renamed = [f"{f} from {table.header[i]!r}" for f, i in at.items() if _word(table.header[i]) != key(f)]
     absent = [
         need for need, ways in NEEDS.items() if need != "hotel" and not any(set(w) & set(at) for w in ways)
     ]
     table.layout += filter(None, [", ".join(renamed), f"no column for {', '.join(absent)}" if absent else ""])
+    unused = [name for i, name in enumerate(table.header) if name and i not in at.values()]
+    if absent and unused:
+        table.layout.append(f"set columns if one of these is needed: {str(unused)[:500]}")
     return at
+
+
+def _word(text: str) -> str:
+    """Like ``key``, but what is in brackets counts."""
+    return key(f"{text}.") or text
+
+
+def _status(text: str, meanings: dict[str, str]) -> str:
+    """A remark in brackets is passed over unless it names another status, as in Cancelled (no-show)."""
+    plain, remark = meanings.get(key(text), ""), _word(text).removeprefix(key(text))
+    return meanings.get(_word(text)) or (plain if meanings.get(remark, plain) == plain else "")
 
 
 def _joined_date(table: Table, places: list[int]) -> Any:
@@ -174,16 +189,21 @@ def _bookings(
     nights = read[WEEKEND] + read[WEEK] if WEEK in read else nights
     rooms = np.where(blank.get("rooms", True), 1, read.get("rooms", nothing))
     table.drop(~(arrival - booked <= MAX_DAYS), "the booking date is unreadable, or ten years before arrival")
-    table.drop(booked > arrival + 1, "booked after the arrival")
+    if (late := table.keep & (booked > arrival + 1)).sum() > max(table.keep.sum() / 10, 10):
+        raise ValueError(
+            f"{late.sum():,} bookings are dated after their arrival (line {table.lines[late][0]} is one); "
+            "check day_first and columns, and that no spreadsheet has swapped days and months"
+        )
+    table.drop(late, "booked after the arrival")
     table.drop(
         ~_whole(nights, 0, MAX_DAYS), f"the stay is not a whole number of nights from 0 to {MAX_DAYS:,}"
     )
     table.drop(~_whole(rooms, 1, 10_000), "the rooms are not a whole number from 1 to 10,000")
     table.drop(blank["status"], "no status")
 
-    status = table.each(at["status"], lambda text: meanings.get(key(text) or text, ""))
+    status = table.each(at["status"], lambda text: _status(text, meanings))
     if (unknown := table.keep & (status == "")).any():
-        words = table.each(at["status"], key)
+        words = table.each(at["status"], _word)
         cited = [table.cite(at["status"], unknown & (words == w)) for w in pd.unique(words[unknown])[:8]]
         raise ValueError(
             f"unknown status {', '.join(cited)}; set statuses to map each to {', '.join(STATUSES)}"

@@ -15,20 +15,23 @@ from coprod_lib.records.values import number_readings, read_numbers
 __all__ = ["read_lots"]
 
 HEADERS = {  # beside its own name, the headers that each field answers to
-    "lot": "lotid lotno lotnumber batch batchid batchno batchnumber run runid wafer waferid",
+    "lot": "lotid lotno lotnumber batch batchid batchno batchnumber run runid wafer waferid "
+    "workorder orderno job jobno",
     "grade": "bin class quality category damage",
     "count": "quantity qty units pieces n fraction share percent yield amount",
     "total": "started unitsstarted lotsize batchsize input totalunits sum",
 }
 SCRAP = re.compile(
-    r"(units)?(scrap(ped)?|reject(s|ed)?|waste|fail(ed|s)?|defective|ausschuss|rebut|scarto|refugo|desecho)"
-    r"(units|count|qty|pct)?"
+    r"(units)?(scrap(ped)?|reject(s|ed)?|waste|fail(ed|s)?|defect(ive)?s?|loss|ng|ausschuss|rebut|scarto"
+    r"|refugo|desecho)(units|count|qty|pct|pcs|pieces|parts|rework)?"
 )
-RANKED = re.compile(r"(?:grade|bin|class|quality|[a-z](?=\d))?(\d\d?|[a-z])(?:units|count|qty|pct)?")
+RANKED = re.compile(r"(?:grade|bin|class|quality|[a-z](?=\d))?(\d\d?|[a-h])(?:units|count|qty|pct)?")
 OTHER = re.compile(
     r"(|row|index|unnamed\d*|year|month|week|day|shift|line|machine|operator)(id|no|number)?"
     r"|.*(date|time|cost|price|total|humid|pressure).*|temp.*"
 )
+PERCENT = re.compile("%|percent|pct", re.I)
+PIECES = re.compile("count|quantity|qty|units|pieces")
 ROUNDING = 0.025  # how far rounded fractions may add up beyond 1
 LONG = "set columns, as in {'lot': 'Batch', 'grade': 'Class', 'count': 'Pieces'}"
 
@@ -166,7 +169,10 @@ def _wide(
     places: list[Any] = [table.find([name], "grades") for name in order] or numeric
     places = [i for i in places if i not in scrap]
     ranked = [i for i in places if _rank(table.header[i]) is not None]
-    if not order and len(ranked) > 1:
+    marked = {i for i in places + scrap if PERCENT.search(table.header[i])}
+    if not waste and set(scrap) - marked and not marked & set(places):
+        scrap = [i for i in scrap if i not in marked]  # the same scrap again, as a percentage
+    if not order and len(ranked) > 1 and (scrap or at["total"]):
         places = [i for i in places if i <= max(ranked + scrap)]  # what follows the last grade is no grade
     first = pd.Series(table.codes[(at["lot"] or [0])[0]][table.keep])
     repeats = first.diff() == 0 if 0 in places else first.duplicated()  # as the lots of a long file do
@@ -176,16 +182,26 @@ def _wide(
             f"no columns of grades found ({table.describe()}); set grades, or for a long file {LONG}"
         )
     counts = _counts(table, places + scrap, decimal)
+    if marked & set(scrap) and not marked & set(places) and np.nanmax(counts[table.keep].sum(axis=1)) > 105:
+        raise ValueError("the scrap is a percentage but the grades are not; delete it or give it in units")
     names = [table.header[i] for i in places]
-    if not order:  # a column that is no grade betrays itself by its decimals, name, place or sum
+    if not order:  # a column that is no grade betrays itself by its decimals, name, place, range or sum
         body = np.nan_to_num(counts[table.keep])
         decimals = (body % 1 > 0).mean(axis=0)
         mixed = decimals.max() > 0.5 and (body[:, decimals == 0] > 1).any() and len(body) > 3
         mixed |= 1 < len(ranked) < len(places) or any(
             places[0] < i < places[-1] for i in scrap if len(ranked) < 2
         )
-        if mixed or (len(places) > 2 and (2 * body == body.sum(axis=1, keepdims=True)).all(axis=0).any()):
-            raise ValueError(f"not all of {names} look like grades; set grades to those that are, best first")
+        mixed |= 0 < len(marked & set(places)) < len(places)
+        distinct = pd.DataFrame(body).nunique()  # the number of an oven takes few values, and never 0
+        mixed |= not ranked and distinct.max() > 20 and ((distinct < 6) & body.all(axis=0)).any()
+        for part in (body, body[:, : len(places)]) if len(places) > 2 else ():
+            mixed |= (2 * part == part.sum(axis=1, keepdims=True)).all(axis=0).any()
+        if mixed:
+            raise ValueError(
+                f"not all of {names} look like grades; set grades to those that are, best first, and scrap "
+                "if one is scrap"
+            )
     lots = pd.DataFrame(counts[:, : len(places)], columns=names)
     lots = lots if order else lots[_by_rank(names) or names]
     if scrap:
@@ -194,7 +210,7 @@ def _wide(
     if at["lot"]:
         table.note("noted", pd.Series(lots.index).where(table.keep).duplicated(), "a lot's name is repeated")
     # In a wide file the grades hold the counts, and a column such as "quantity" is the size of the lot.
-    sizes = [i for i in at["count"] if re.fullmatch("count|quantity|qty|units|pieces", key(table.header[i]))]
+    sizes = [i for i in at["count"] if PIECES.fullmatch(key(table.header[i]))]
     at.update(total=at["total"] or [i for i in sizes if i not in places], count=places)
     if unused := [name for i, name in enumerate(table.header) if name and i not in sum(at.values(), scrap)]:
         table.layout.append(f"not read as grades: {unused}")
@@ -216,6 +232,9 @@ def _long(
         raise ValueError(f"no column for lot ({table.describe()}); {LONG}")
     table.layout.append(f"one lot for each {[table.header[i] for i in places]}")
     labels = np.array(_labels(table, places), dtype=object)
+    if (blank := labels == "")[table.keep].mean() > 0.3:  # a pivot table names each lot once
+        table.note("changed", blank, "no lot; taken from the row above")
+        labels = labels[np.maximum.accumulate(np.where(blank, 0, np.arange(len(blank))))]
     table.drop(labels == "", "no lot")
     lot, names = pd.factorize(labels)
     count = _counts(table, at["count"][:1], decimal)[:, 0] if at["count"] else np.ones(len(lot))
@@ -261,10 +280,23 @@ def _unit(table: Table, at: dict[str, Any], body: Any, total: Any, has_scrap: bo
     hundred = np.mean(abs(sums - 100) <= 100 * ROUNDING) > 0.9
     if np.mean(sums <= 1 + ROUNDING) > 0.5 and (body % 1 > 0).any():
         return "fractions"
-    marked = any(re.search("%|percent|pct", table.header[i], re.I) for i in at["count"])
+    headers = [table.header[i] for i in at["count"]]
     whole = np.mean((body % 1 == 0).all(axis=1)) > 0.5
-    if marked or (hundred and (not whole or np.nanmedian(np.append(total, 100)) > 200)):
+    if any(map(PERCENT.search, headers)) or (hundred and not whole):
         return "percent"
+    # Whole numbers are counts if a header says so, or a column of lot sizes agrees with them.
+    sized = any(key(table.header[i]) not in ("total", "sum") for i in at["total"])
+    counted = not headers or any(PIECES.search(name.casefold()) for name in headers)
+    counted |= sized and np.mean(abs(total - sums) <= (100 * ROUNDING if hundred else total / 2)) > 0.5
+    if whole and not counted:
+        rounded = sums.min() < 100 < sums.max() and np.mean(sums == 100) > 0.3
+        if hundred and (sized or rounded or key(headers[0]) in ("share", "fraction")):
+            return "percent"
+        if hundred or (not has_scrap and np.median(sums) > 50 and sums.max() <= 100 * (1 + ROUNDING)):
+            raise ValueError(
+                f"every lot adds up to {'about' if hundred else 'at most'} 100, so the numbers may be counts "
+                "or percentages; set values to counts or percent"
+            )
     if not whole and not has_scrap and sums.max() <= 100:
         raise ValueError(
             "the numbers are not whole, and no lot reaches 100; set values to percent or amounts"
@@ -284,9 +316,10 @@ def _scaled(
         np.fmax.at(total, lot[table.keep], read_numbers(table, at["total"][:1], decimal, True)[0][table.keep])
     table.drop(((sums == 0) & ~(total > 0))[lot], "an empty lot", fault=False)
     kept = np.unique(lot[table.keep])
-    if len(kept) > 3 and np.allclose(body[kept[:-1]].sum(axis=0), body[kept[-1]], rtol=1e-3):
-        table.drop(lot == kept[-1], "a totals row: it is the sum of the rows above", fault=False)
-        kept = kept[:-1]
+    for end, rest in (kept[-1], kept[:-1]), (kept[0], kept[1:]):
+        if len(rest) > 2 and np.allclose(body[rest].sum(axis=0), body[end], rtol=1e-3):
+            table.drop(lot == end, "a totals row: it is the sum of the other rows", fault=False)
+            kept = rest
     values = values or _unit(table, at, body[kept], total[kept], "scrap" in lots)
     if values in ("fractions", "percent"):
         lots, sums = (x / (100 if values == "percent" else 1) for x in (lots, sums))

@@ -23,7 +23,8 @@ __all__: list[str] = []
 HEADER_WITHIN = 100  # rows
 MAX_COLUMNS = 100  # that are read; any number may be passed over
 TOTALS = re.compile(
-    r"\W*((grand|sub|overall)\W?)?(total[esi]?|totaal|sum(me|a)?|gesamt|average|mean|итого|合計|合计)(?![\w-])",
+    r"\W*((grand|sub|overall)\W?)?(total[esi]?|totaal|sum(me|a)?|gesamt|average|avg|mean|mittelwert|moyenne"
+    r"|(median|std\W*(dev)?|min(imum)?|max(imum)?)\W*$|итого|合計|合计)(?![\w-])",
     re.I,
 )
 # Invisible characters go, and a byte that the encoding could not decode is read as Windows-1252.
@@ -190,6 +191,7 @@ class Table:
         if not self.keep.any() or self._faults > max(self.keep.sum(), 10):
             account = repr(self.report(0)._replace(layout=())).splitlines()[1:]
             why = "; ".join(line.strip() for line in account if line.startswith("  dropped"))
+            why = why and f"{why}; if the wrong column is read, set columns"
             raise ValueError(f"too few rows can be read: {why or 'there is none under the header'}")
 
     def report(self, rows: int) -> Report:

@@ -30,8 +30,11 @@ DIGITS = {
     point: re.compile(rf"(\d*|[1-9]\d{{0,2}}([{group}' ]\d{{2,3}})*[{group}' ]\d{{3}})([{point}]\d*)?")
     for point, group in (".,", ",.")
 }
-TIME = re.compile(r"(?:T|,? (?:at )?)\d\d?(?::\d\d|h\d\d|\.\d\d(?:\.\d\d)?$| ?[AaPp][Mm])(?:(?! \d{4}$).)*")
+TIME = re.compile(
+    r"(?:T|,? (?:at |- )?)\d\d?(?::\d\d|h\d\d|\.\d\d(?:\.\d\d)?$| ?[AaPp][Mm])(?:(?! \d{4}$).)*"
+)
 TRIPLE = re.compile(r"(\d{1,4}) ?[-/.年년 ] ?(\d\d?) ?[-/.月월 ] ?(\d{1,4})[.日일]?")
+WEEKDAY = re.compile(r"(^|,? \(?)(Mon|Tue|Wed|Thu|Fri|Sat|Sun)[a-z]*[.,)]*( |$)")
 SERIAL_ZERO = date(1899, 12, 30).toordinal()
 UNIX_ZERO = date(1970, 1, 1).toordinal()
 
@@ -72,7 +75,7 @@ def date_readings(text: str, year_first: bool = False) -> tuple[float, float]:
     >>> date_readings("2/1/1970"), date_readings("13 Jan 1970")
     ((31, 1), (12, 12))
     """
-    text = re.sub(r"^(Mon|Tue|Wed|Thu|Fri|Sat|Sun)[a-z]*[.,]* ", "", unicodedata.normalize("NFKC", text))
+    text = WEEKDAY.sub("", unicodedata.normalize("NFKC", text))
     day = NAN
     if match := TRIPLE.fullmatch(text) or re.fullmatch(r"(\d{4})(\d\d)(\d\d)(?:T?\d{6}Z?)?", text):
         a, b, c = map(int, match.groups())
@@ -92,7 +95,7 @@ def date_readings(text: str, year_first: bool = False) -> tuple[float, float]:
 
 def _settle(
     table: Table, readings: dict[int, Any], chosen: int | None, default: int | None, question: str
-) -> list[Any]:
+) -> dict[int, Any]:
     """One of each cell's two readings: its only one, else the chosen one, else the one the others show."""
     proof: dict[int, str] = {}
     doubt = None
@@ -111,7 +114,7 @@ def _settle(
     for place, both in readings.items() if doubt else ():
         against = np.isnan(both[:, side]) & ~np.isnan(both[:, 1 - side])
         table.note("noted", against, f"column {table.header[place]!r} is written the other way round")
-    return [np.where(np.isnan(b[:, side]), b[:, 1 - side], b[:, side]) for b in readings.values()]
+    return {i: np.where(np.isnan(b[:, side]), b[:, 1 - side], b[:, side]) for i, b in readings.items()}
 
 
 def read_numbers(table: Table, places: Sequence[int], decimal: str | None, counts: bool = False) -> list[Any]:
@@ -123,7 +126,7 @@ def read_numbers(table: Table, places: Sequence[int], decimal: str | None, count
         default = int(any("." in text for text in texts))
     readings = {place: table.each(place, number_readings, float).reshape(-1, 2) for place in places}
     columns = _settle(table, readings, chosen, default, "set decimal to '.' or ','")
-    return [columns[list(readings).index(place)] for place in places]
+    return [columns[place] for place in places]
 
 
 def read_dates(table: Table, places: Sequence[int], day_first: bool | None) -> list[Any]:
@@ -137,14 +140,12 @@ def read_dates(table: Table, places: Sequence[int], day_first: bool | None) -> l
     year_first = len(lasts) > max(len(firsts), 12)
     readings = {}
     for place in places:
-        readings[place] = table.each(place, lambda t: date_readings(bare[t], year_first), float).reshape(
-            -1, 2
-        )
-        name = f"column {table.header[place]!r}"
+        both = table.each(place, lambda text: date_readings(bare[text], year_first), float)
+        readings[place], name = both.reshape(-1, 2), f"column {table.header[place]!r}"
         timed = table.each(place, lambda text: bare[text] != text, bool)
         table.note("changed", timed, f"{name} has a time; the date is taken as written, in its own time zone")
         where = f"{name} has a two-digit year, taken to come {'first' if year_first else 'last'}"
         table.note("noted", table.each(place, lambda text: bare[text] in short, bool), where)
     question = "set day_first to true (31/12/2024) or false (12/31/2024)"
     columns = _settle(table, readings, None if day_first is None else int(day_first), None, question)
-    return [columns[list(readings).index(place)] for place in places]
+    return [columns[place] for place in places]

@@ -105,3 +105,32 @@ def test_the_public_file_is_read_as_it_is(public_data):
     assert (frame.rate == raw.adr).all() and (frame.kind == raw.market_segment).all()
     assert (frame.cancelled_on.notna() == (frame.status == "cancelled")).all()
     assert set(frame.attrs["report"].to_frame().action) == {"noted"}
+
+
+def test_a_status_in_brackets_is_not_passed_over(saved):
+    words = ["Cancelled", "Cancelled (no-show)", "No Show (charged)"]
+    path = saved("lead_time,arrival,nights,status\n" + "".join(f"3,2024-03-15,1,{w}\n" for w in words))
+    with pytest.raises(ValueError, match=r"unknown status 'Cancelled \(no-show\)'"):
+        read_bookings(path)
+    found = read_bookings(path, statuses={"Cancelled (no-show)": "no_show"})
+    assert found.status.tolist() == ["cancelled", "no_show", "no_show"]
+
+
+def test_room_numbers_are_not_read_as_numbers_of_rooms(saved):
+    path = saved("lead_time,arrival,nights,status,Rooms\n" + "3,2024-03-15,1,stayed,101\n" * 12)
+    with pytest.raises(ValueError, match="look like room numbers"):
+        read_bookings(path)
+    assert read_bookings(path, {"rooms": "Rooms"}).rooms.sum() == 12 * 101
+
+
+def test_swapped_days_and_months_are_refused_rather_than_thinned_out(saved):
+    rows = "13/01/2024,20/02/2024,1,stayed\n" * 40 + "10/01/2024,01/02/2024,1,stayed\n" * 11
+    path = saved("booked_on,arrival,nights,status\n" + rows)
+    with pytest.raises(ValueError, match=r"11 bookings are dated after their arrival.*day_first"):
+        read_bookings(path, day_first=False)
+    assert len(read_bookings(path)) == 51
+
+
+def test_the_report_lists_the_headers_that_might_supply_a_missing_column(saved):
+    found = read_bookings(saved("lead_time,arrival,nights,status,Qty\n3,15/03/2024 (Fri),1,stayed,2\n"))
+    assert "set columns if one of these is needed: ['Qty']" in found.attrs["report"].layout

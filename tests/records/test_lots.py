@@ -148,3 +148,73 @@ def test_the_sample_is_what_its_generator_makes():
     assert sample.read_text() == generated_lots()
     lots = read_lots(sample)
     assert lots.shape == (240, 4) and not lots.attrs["report"].notes
+
+
+HUNDREDS = "x,30,55,15\ny,42,58,0\nz,20,70,10\n"
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "lot,A,B,scrap\n" + HUNDREDS,
+        "lot,A,B,scrap,Total\n" + HUNDREDS.replace("\n", ",100\n"),
+        "lot,A,B\nx,30,55\ny,42,58\nz,20,70\n",
+        "lot,started,A,B\nx,4000,30,55\ny,3000,42,58\nz,5000,20,70\n",
+    ],
+    ids=range(4),
+)
+def test_whole_numbers_that_may_be_counts_or_percentages_are_not_guessed(saved, content):
+    with pytest.raises(ValueError, match="set values to counts or percent"):
+        read_lots(saved(content))
+    assert read_lots(saved(content), values="percent")["A"].tolist() == [0.3, 0.42, 0.2]
+    assert read_lots(saved(content), values="counts")["A"].tolist() == [30, 42, 20]
+
+
+@pytest.mark.parametrize(
+    ("content", "first"),
+    [
+        ("lot,A,B,scrap,started\n" + HUNDREDS.replace("\n", ",100\n"), 30),
+        ("lot,grade,units\nx,A,30\nx,B,70\ny,A,42\ny,B,58\n", 30),
+        ("lot,A,B,scrap,started\n" + HUNDREDS.replace("\n", ",160\n"), 0.3),
+        ("lot,A,B,scrap\n" + HUNDREDS + "v,33,33,33\nw,34,34,33\n", 0.3),
+    ],
+    ids=["lots of 100", "units", "lots of 160", "rounded"],
+)
+def test_whole_percentages_are_told_from_counts_where_the_file_shows_which(saved, content, first):
+    assert read_lots(saved(content)).loc["x", "A"] == first
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        WIDE.replace("scrap", "Rejected parts"),
+        WIDE.replace("scrap\n", "scrap\nAll lots,1330,560,410\n"),
+        WIDE + "Avg,443,187,137\nMax,1200,500,300\n",
+        "lot,A,B,scrap,scrap %\nx,1200,500,300,15\ny,100,0,100,50\nz,30,60,10,10\n",
+        "Batch,Bin,Qty\nx,A,1200\n,B,500\n,NG,300\ny,A,100\n,NG,100\nz,A,30\n,B,60\n,NG,10\n",
+    ],
+    ids=range(5),
+)
+def test_summaries_are_not_lots_and_scrap_is_counted_once(saved, content):
+    lots = read_lots(saved(content))
+    assert list(lots) == ["A", "B", "scrap"] and lots.to_numpy().tolist() == COUNTS
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        WIDE.replace("scrap", "Bruch"),
+        WIDE.replace("A,B,scrap", "S,A,B"),
+        "Prime,Budget,Good,scrap\n4,5,9,1\n1,2,3,7\n",
+        "Oven,Prime,Budget,scrap\n" + "".join(f"{1 + i % 3},{200 + i},{90 - i},4\n" for i in range(30)),
+    ],
+    ids=["unknown scrap", "S above A", "a subtotal", "an oven"],
+)
+def test_a_column_that_may_or_may_not_be_a_grade_is_asked_about(saved, content):
+    with pytest.raises(ValueError, match="set grades"):
+        read_lots(saved(content))
+
+
+def test_scrap_in_per_cent_is_not_added_to_counts(saved):
+    with pytest.raises(ValueError, match="scrap is a percentage"):
+        read_lots(saved("lot,A,B,Scrap %\nx,1200,500,15\ny,100,0,50\n"))
