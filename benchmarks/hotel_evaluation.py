@@ -1,23 +1,13 @@
 """Exact evaluation against simulation, and a hotel ten times the size. Add --full to evaluate that too."""
 
 import sys
-import time
-from collections.abc import Callable
 from dataclasses import replace
+
+from _timing import seconds
 
 from coprod_lib import hotel, thesis
 
 NIGHTS = 100_000
-
-
-def seconds(work: Callable[[], object], repeats: int = 3) -> float:
-    """The least processor time that ``work`` takes."""
-    times = []
-    for _ in range(repeats):
-        start = time.process_time()
-        work()
-        times.append(time.process_time() - start)
-    return min(times)
 
 
 def main() -> None:

@@ -1,23 +1,13 @@
 """The production simulator's speed, scaling and memory. Times are CPU seconds, the best of several runs."""
 
-import time
 import tracemalloc
-from collections.abc import Callable
 
 import numpy as np
+from _timing import seconds
 
 from coprod_lib import production, thesis
 
 PLANT, PERIODS = thesis.plant("1A"), 8
-
-
-def seconds(work: Callable[[], object], repeats: int) -> float:
-    times = []
-    for _ in range(repeats):
-        start = time.process_time()
-        work()
-        times.append(time.process_time() - start)
-    return min(times)
 
 
 def draw(replications: int) -> None:
@@ -40,7 +30,7 @@ def megabytes(replications: int) -> float:
 
 
 def main() -> None:
-    rule, names = production.Rule, production.RULES  # imported before the clock starts
+    rule, names = production.Rule, production.RULES
     fractiles = seconds(lambda: [rule(PLANT, name) for name in names], 1)
     # Taking turns exposes the two to the same load on the machine.
     turns = [(seconds(lambda: draw(100_000), 1), seconds(lambda: simulate(100_000), 1)) for _ in range(7)]
