@@ -31,34 +31,41 @@ def _shifted(rows: Floats, count: int) -> Floats:
 class _Side:
     """One side of a tile: how each of a run of bookings ``held`` of one kind moves (7.2, 7.3).
 
-    Its distributions start at ``first`` bookings, since fewer than that do not survive.
+    The states of a tile share their first ``held[0]`` bookings. :meth:`smooth` averages over the survivors
+    of those once, and the methods after it count only the few ``extra`` survivors and the new bookings.
     """
 
     def __init__(self, held: Ints, survival: float, requests: Floats) -> None:
-        pmf = binomial_pmf(held, survival)
+        pmf = binomial_pmf(held[[0, -1]], survival)
         self.first, last = np.flatnonzero(pmf.max(axis=0) > _ROUNDING)[[0, -1]].tolist()
-        self.survivors, self.width = pmf[:, self.first : last + 1].copy(), last + 1 - self.first
+        self.corners = pmf[:, self.first : last + 1]  # All survivors, in the emptiest and the fullest state.
+        self.extra, self.width = binomial_pmf(held - held[0], survival), len(held)
         self.states = slice(held[0], held[-1] + 1)
         self.requests, self.at_least = requests, at_least(requests)
 
     def span(self, low: int, high: int) -> slice:
         """Where the survivors and ``low`` to ``high`` new bookings can end."""
-        return slice(self.first + low, self.first + self.width + high)
+        return slice(self.first + low, self.first + self.corners.shape[1] + high)
+
+    def smooth(self, values: Floats, high: int) -> Floats:
+        """Row j is the mean of ``values`` at j more than the shared survivors, for limits up to ``high``."""
+        chances = _shifted(self.corners[0, : self.states.start + 1 - self.first], self.width + high)
+        return chances @ values[self.first : self.first + chances.shape[1]]
 
     def accepted(self, limit: int) -> Floats:
         """The distribution of the new bookings under a limit."""
         return np.append(self.requests[:limit], self.at_least[limit])
 
     def plus(self, weights: Floats) -> Floats:
-        """Each state's distribution of survivors, convolved with ``weights``."""
-        return self.survivors @ _shifted(weights, self.width)
+        """Each state's distribution of extra survivors, convolved with ``weights``."""
+        return self.extra @ _shifted(weights, self.width)
 
     def endings(self, low: int, high: int) -> Floats:
-        """The chances [state, limit, bookings at the period's end] for the limits ``low`` to ``high``."""
-        chances = np.zeros((len(self.survivors), high - low + 1, self.width + high))
+        """The chances [state, limit, extra and new bookings] for the limits ``low`` to ``high``."""
+        chances = np.zeros((self.width, high - low + 1, self.width + high))
         chances[:, 0, : self.width + low] = self.plus(self.accepted(low))
         for i, k in enumerate(range(low, high), 1):  # A higher limit adds a booking if requests reach it.
-            moved = self.at_least[k + 1] * self.survivors
+            moved = self.at_least[k + 1] * self.extra
             chances[:, i] = chances[:, i - 1]
             chances[:, i, k : k + self.width] -= moved
             chances[:, i, k + 1 : k + 1 + self.width] += moved
@@ -66,20 +73,20 @@ class _Side:
 
     def expect(self, values: Floats, low: int, high: int) -> Floats:
         """``endings(low, high) @ values``, without the work of multiplying by its zeros."""
-        means = np.empty((len(self.survivors), high - low + 1, values.shape[1]))
+        means = np.empty((self.width, high - low + 1, values.shape[1]))
         means[:, 0] = self.plus(self.accepted(low)) @ values[: self.width + low]
         steps = np.diff(values[low:], axis=0)
         for i, chance in enumerate(self.at_least[low + 1 : high + 1]):
-            means[:, i + 1] = means[:, i] + (chance * self.survivors) @ steps[i : i + self.width]
+            means[:, i + 1] = means[:, i] + (chance * self.extra) @ steps[i : i + self.width]
         return means
 
     def best_reply(self, values: Floats, low: int, high: int) -> Ints:
-        """The best limit [state, other], given ``values[state, other, bookings]`` over ``span(low, high)``.
+        """The best limit [state, other], given smoothed ``values[state, other, bookings - low]``.
 
         Marginal values are summed from the top, so limits that requests hardly ever reach are still told
         apart, where their revenues would differ by less than rounding.
         """
-        marginal = np.diff(values) @ _shifted(self.survivors, high - low).transpose(0, 2, 1)
+        marginal = np.diff(values) @ _shifted(self.extra, high - low).transpose(0, 2, 1)
         forgone = np.cumsum((marginal * self.at_least[low + 1 : high + 1])[..., ::-1], axis=-1)
         return np.where(forgone.min(axis=-1) > 0, high, low + forgone[..., ::-1].argmin(axis=-1))
 
@@ -103,23 +110,22 @@ def _candidates(sides: Sequence[_Side], bounds: Sequence[tuple[Floats, Floats]])
                 # The low end assumes the fullest state and the other kind's highest limit; the high end,
                 # the emptiest and the lowest.
                 corner, rival = end - 1, ranges[1 - k][1 - end]
-                ending = np.convolve(other.survivors[corner], other.accepted(rival))
+                ending = np.convolve(other.corners[corner], other.accepted(rival))
                 worth = bounds[k][end][own.span(low, high - 1), other.span(0, rival)] @ ending
-                ranges[k][end] = low + int(np.count_nonzero(np.correlate(worth, own.survivors[corner]) > 0))
+                ranges[k][end] = low + int(np.count_nonzero(np.correlate(worth, own.corners[corner]) > 0))
         if before - sum(high - low for low, high in ranges) < 4:  # Another round would not pay for itself.
             return ranges
 
 
 def _search(
-    values: Floats, firm: _Side, soft: _Side, ranges: list[list[int]], endings: Floats
+    window: Floats, firm: _Side, soft: _Side, ranges: list[list[int]], endings: Floats
 ) -> tuple[Floats, Ints, Ints]:
-    """The best value and two limits [G, H] of a tile, given the holds' ``endings`` over their range."""
+    """The best value and two limits [G, H] of a tile, from its smoothed values and the holds' ``endings``."""
     (a0, a1), (b0, b1) = ranges
-    window = values[firm.span(0, a1), soft.span(0, b1)]
-    partial = firm.expect(window, a0, a1)  # [G, a, holds at the period's end]
+    partial = firm.expect(window, a0, a1)  # [G, a, extra and new holds]
     flat = partial.reshape(-1, partial.shape[2])
     upper = endings[:, 0] @ flat.T
-    if b0 < b1:  # No b beats accepting just those holds that pay, with the cancellations known.
+    if b0 < b1:  # No b beats accepting just those holds that pay, with the extra survivors known.
         upper += soft.plus(soft.at_least[b0 + 1 : b1 + 1]) @ np.maximum(np.diff(flat[:, b0:]), 0).T
     upper = upper.reshape(len(endings), *partial.shape[:2])
     g, h, a = np.arange(len(partial)), np.arange(len(endings))[:, None], upper.argmax(axis=2)
@@ -157,10 +163,11 @@ def best_limits(
     for soft in softs:
         candidates = [_candidates((firm, soft), bounds) for firm in firms]
         low, high = min(b[0] for _, b in candidates), max(b[1] for _, b in candidates)
-        endings = soft.endings(low, high)
+        endings, column = soft.endings(low, high), soft.smooth(values.T, high).T
         for firm, ranges in zip(firms, candidates, strict=True):
-            tile, (b0, b1) = (firm.states, soft.states), ranges[1]
+            tile, ((_, a1), (b0, b1)) = (firm.states, soft.states), ranges
+            window = firm.smooth(column[:, : soft.width + b1], a1)
             needed = endings[:, b0 - low : b1 + 1 - low, : soft.width + b1]
-            best[tile], limits[0][tile], limits[1][tile] = _search(values, firm, soft, ranges, needed)
+            best[tile], limits[0][tile], limits[1][tile] = _search(window, firm, soft, ranges, needed)
         advance(best[:, soft.states].size)
     return best, limits

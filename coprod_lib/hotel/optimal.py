@@ -13,7 +13,7 @@ from scipy.special import bdtrc
 from coprod_lib import checks
 from coprod_lib.checks import Floats
 from coprod_lib.hotel.allocation import plain, stake, target_date_values, whole_numbers
-from coprod_lib.hotel.counts import at_least, request_pmf
+from coprod_lib.hotel.counts import Ints, at_least, request_pmf
 from coprod_lib.hotel.dominance import best_limits
 from coprod_lib.hotel.model import Night, Reservations, checked_night
 
@@ -57,7 +57,12 @@ class _Stage:
     most: int  # The bookings held at the period's start that the table covers,
     most_after: int  # and those that they can lead to.
     requests: Floats  # Their distribution, folded at the highest limit that is tried.
-    loss: float  # A bound on the revenue that is lost by trying no higher limit.
+    enough: int  # A limit that the requests all but never exceed,
+    loss: float  # and a bound on the revenue that is lost by trying none higher.
+
+    def uncapped(self, limits: Ints) -> Floats:
+        """``limits``, with infinity for those that accept everyone. With no requests, 0 stays 0."""
+        return np.where(limits >= max(self.enough, 1), np.inf, limits)
 
 
 def _stages(kind: Reservations, capacity: int, start: int, most: int) -> list[_Stage]:
@@ -75,7 +80,7 @@ def _stages(kind: Reservations, capacity: int, start: int, most: int) -> list[_S
         highest = min(enough, ceiling)
         requests = -np.diff(tail[: highest + 1], append=0)
         after = max(most, min(most + highest, ceiling))
-        stages.append(_Stage(most, after, requests, kind.rate * beyond[enough]))
+        stages.append(_Stage(most, after, requests, enough, kind.rate * beyond[enough]))
         most = after
     return stages
 
@@ -136,8 +141,8 @@ def _induct(
 class OptimalPolicy:
     """The best limits for ``night``, as a :class:`Policy`. Made by :func:`solve`.
 
-    Of equally good limits it takes the lower. A limit stops at a number of requests that is all but never
-    exceeded, and there it means "accept everyone".
+    Of equally good limits it takes the lower. In :meth:`limits`, a limit stops at a number of requests that
+    is all but never exceeded, and there it means "accept everyone". In :meth:`table` that is ``inf``.
     """
 
     night: Night = field(repr=False)
@@ -173,6 +178,16 @@ class OptimalPolicy:
         ``guaranteed`` and ``holds`` list the bookings held to show, such as ``range(0, 301, 10)``. By default
         a period shows every number that the policy can reach. The columns are ``periods_left``,
         ``guaranteed``, ``holds``, ``guaranteed_limit`` and ``hold_limit``.
+
+        A limit of ``inf`` means no limit: accept everyone, since the night's demand cannot bring too many.
+        That rests on the forecast, so solve again if requests run far above it. Where no requests are
+        expected at all, the limit is 0.
+
+        >>> from coprod_lib import thesis
+        >>> solve(thesis.night("A")).policy.table(guaranteed=[0, 190], holds=[80]).tail(2)
+           periods_left  guaranteed  holds  guaranteed_limit  hold_limit
+        6             1           0     80               inf         inf
+        7             1         190     80              67.0        42.0
         """
         import pandas as pd
 
@@ -183,7 +198,8 @@ class OptimalPolicy:
             g, h = (grid.ravel() for grid in np.meshgrid(rows, columns, indexing="ij"))
             a, b = self.limits(night.periods - now, g, h)
             state = {"periods_left": night.periods - now, "guaranteed": g, "holds": h}
-            parts.append(pd.DataFrame({**state, "guaranteed_limit": a, "hold_limit": b}))
+            limits = {"guaranteed_limit": firm.uncapped(a), "hold_limit": soft.uncapped(b)}
+            parts.append(pd.DataFrame(state | limits))
         return pd.concat(parts, ignore_index=True)
 
 

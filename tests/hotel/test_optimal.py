@@ -243,6 +243,25 @@ def test_the_table_lists_the_limits_of_the_states_asked_for():
     assert all(policy.limits(*row[:3]) == row[3:] for row in table.itertuples(index=False, name=None))
 
 
+def test_the_table_says_inf_exactly_where_everyone_is_accepted():
+    policy = hotel.solve(small(60, holds={"requests": [0, 3, 2]})).policy
+    table = policy.table(guaranteed=range(90), holds=[0])
+    assert table.iloc[0].tolist() == [3, 0, 0, np.inf, 0]  # An empty hotel, and no holds are expected yet.
+    last = table[table.periods_left == 1]
+    limits, _ = policy.limits(1, np.arange(90), 0)
+    unlimited = np.isinf(last.guaranteed_limit)
+    assert unlimited.tolist() == (limits == limits[0]).tolist()
+    assert stats.poisson.sf(limits[0], 4) < 1e-10
+    assert last.guaranteed_limit[~unlimited].tolist() == limits[~unlimited].tolist()
+    assert {0, 5} < set(last.guaranteed_limit)
+
+
+def test_a_limit_set_by_the_rooms_is_not_shown_as_no_limit():
+    sure = {"requests": [50], "show": 1}
+    table = hotel.solve(small(8, sure, {"requests": [0]}, (0, 0))).policy.table()
+    assert table.guaranteed_limit.tolist() == [8]
+
+
 def test_the_default_table_holds_every_state_that_the_limits_lead_to():
     table = hotel.solve(small()).policy.table()
     for periods_left in (3, 2):
