@@ -12,10 +12,11 @@ from coprod_lib import checks
 from coprod_lib.checks import Floats
 from coprod_lib.estimate import Estimate
 from coprod_lib.production.model import Plant
+from coprod_lib.production.simulation import checked_paths
 
 __all__ = ["hindsight_bound", "hindsight_costs"]
 
-BATCHES = 16  # fewer and larger batches are more precise, but measure their own error less well
+_BATCHES = 16  # fewer and larger batches are more precise, but measure their own error less well
 
 
 class _Program:
@@ -60,23 +61,12 @@ class _Program:
         raise RuntimeError(f"HiGHS could not solve the hindsight program ({status.name})")
 
 
-def _checked(plant: Plant, paths: ArrayLike, warmup: int, periods: int | None = None) -> Floats:
-    yields = checks.numbers("paths", paths, 0, 1)
-    length = warmup + (periods or max(yields.shape[1] - warmup if yields.ndim == 3 else 1, 1))
-    if yields.shape[1:] != (length, plant.grades):
-        shape = f"(replications, {length if periods else 'warmup + periods'}, {plant.grades})"
-        raise checks.refuse("paths", yields.shape, f"shaped {shape}")
-    if (most := yields.sum(axis=2).max()) > 1 + 1e-6:
-        raise checks.refuse("paths", most, "yields that add up to at most 1 in each lot")
-    return yields
-
-
 def _sobol_batches(plant: Plant, length: int, replications: int, seed: int) -> Iterator[Floats]:
     """Independent batches of paths. Each path has the right law, and a batch spreads them evenly."""
     from scipy.stats import qmc
 
     a, b = np.transpose(plant.yields.shapes)
-    count = min(BATCHES, replications)
+    count = min(_BATCHES, replications)
     for batch, rng in enumerate(np.random.default_rng(seed).spawn(count)):
         size = (replications + batch) // count
         points = qmc.Sobol(length * plant.grades, rng=rng).random_base2((size - 1).bit_length())[:size]
@@ -97,7 +87,7 @@ def hindsight_costs(plant: Plant, paths: ArrayLike, *, warmup: int = 0) -> Float
     [330.0]
     """
     warmup = checks.whole("warmup", warmup)
-    yields = _checked(plant, paths, warmup)
+    yields = checked_paths(plant, paths, warmup)
     program = _Program(plant, yields.shape[1] - warmup, warmup)
     return np.array([program.cost(path) for path in yields])
 
@@ -143,7 +133,8 @@ def hindsight_bound(
     """
     periods, warmup = checks.whole("periods", periods, 1), checks.whole("warmup", warmup)
     if paths is not None:
-        return Estimate.of(hindsight_costs(plant, _checked(plant, paths, warmup, periods), warmup=warmup))
+        yields = checked_paths(plant, paths, warmup, periods)
+        return Estimate.of(hindsight_costs(plant, yields, warmup=warmup))
     replications, seed = checks.whole("replications", replications, 1), checks.whole("seed", seed)
     program = _Program(plant, periods, warmup)
     batches = _sobol_batches(plant, warmup + periods, replications, seed)

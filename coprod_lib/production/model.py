@@ -85,7 +85,7 @@ class Plant:
 
     @property
     def service_level(self) -> Floats:
-        """α = p / (h + p) for each grade: the newsvendor's chance of meeting demand (chapter 3)."""
+        """α = p / (h + p) for each grade, the newsvendor's chance of meeting demand (chapter 3)."""
         total = self.holding_cost + self.backorder_cost
         if (total == self.backorder_cost).any():
             accepted = "above 0 (free storage asks for a service level of 1, which no finite lot reaches)"

@@ -79,6 +79,8 @@ class Rule:
     plant: Plant = field(repr=False)
     name: str
     service_level: Floats
+    #: Each grade's yield over the look-ahead that the rule counts on.
+    divisor: Floats = field(init=False, repr=False)
 
     def __init__(self, plant: Plant, name: str, service_level: ArrayLike | None = None) -> None:
         checks.choice("name", name, RULES)
@@ -94,17 +96,12 @@ class Rule:
                 "yields", plant.yields, "clear enough of 0 for a lot to reach the service level"
             )
         divisor.flags.writeable = False
-        vars(self).update(_divisor=divisor)
+        vars(self).update(divisor=divisor)
 
     @property
     def look_ahead(self) -> int:
         """How many periods of demand a lot must cover."""
         return _LOOK_AHEAD[self.name[:2]]
-
-    @property
-    def divisor(self) -> Floats:
-        """Each grade's yield over the look-ahead that the rule counts on."""
-        return vars(self)["_divisor"]
 
     def _by_grade(self, stock: ArrayLike) -> Floats:
         """The stock with one row a grade, which makes each step one fast pass over the paths."""

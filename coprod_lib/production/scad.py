@@ -166,7 +166,8 @@ def scad_solve(plant: Plant, periods: int) -> ScadPlan:
     # Among equally cheap plans, a token charge picks the one that downgrades least.
     token = 1e-4 * plant.holding_cost.min() * cp.sum(weights @ moved)
     cost = plant.unit_cost * weights @ lots + holding.ravel() @ held + token
-    problem = cp.Problem(cp.Minimize(cost / plant.holding_cost.max()), constraints)
+    money = max(plant.holding_cost.max(), plant.unit_cost / 100)
+    problem = cp.Problem(cp.Minimize(cost / money), constraints)
     problem.solve(solver=cp.CLARABEL, tol_gap_abs=1e-10, tol_gap_rel=1e-10)
     if problem.status in (cp.INFEASIBLE, cp.INFEASIBLE_INACCURATE):
         raise _unreachable(plant, factors * plant.yields.cv)

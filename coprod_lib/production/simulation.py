@@ -73,6 +73,18 @@ def draw_paths(plant: Plant, periods: int, replications: int, seed: int = 0) -> 
     return np.ascontiguousarray(np.concatenate([*blocks]))
 
 
+def checked_paths(plant: Plant, paths: ArrayLike, warmup: int, periods: int | None = None) -> Floats:
+    """A user's yields, if they fit the plant. Without ``periods``, any number may follow the warm-up."""
+    given = checks.numbers("paths", paths, 0, 1)
+    length = warmup + (periods or max(given.shape[1] - warmup if given.ndim == 3 else 1, 1))
+    if given.shape[1:] != (length, plant.grades):
+        shape = f"(replications, warmup + periods, grades), such as (replications, {length}, {plant.grades})"
+        raise checks.refuse("paths", given.shape, f"shaped {shape}")
+    if (most := (given @ np.ones(plant.grades)).max()) > 1 + 1e-6:
+        raise checks.refuse("paths", most, "yields that add up to at most 1 in each lot")
+    return given
+
+
 def _blocks(
     plant: Plant, length: int, replications: int, seed: int, paths: ArrayLike | None
 ) -> Iterator[Floats]:
@@ -85,12 +97,7 @@ def _blocks(
             betas = [rng.beta(*ab, (min(size, count - start), length)) for rng, ab in streams]
             yield plant.yields.from_betas(np.moveaxis(np.array(betas), 0, -1))
         return
-    given = checks.numbers("paths", paths, 0, 1)
-    if given.shape[1:] != (length, plant.grades):
-        shape = f"(replications, warmup + periods, grades), here (replications, {length}, {plant.grades})"
-        raise checks.refuse("paths", given.shape, f"shaped {shape}")
-    if (most := (given @ np.ones(plant.grades)).max()) > 1 + 1e-6:
-        raise checks.refuse("paths", most, "yields that add up to at most 1 in each lot")
+    given = checked_paths(plant, paths, 0, length)
     for start in range(0, len(given), size):
         yield given[start : start + size]
 

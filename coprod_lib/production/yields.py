@@ -67,7 +67,7 @@ class NestedBeta:
 
     @property
     def cv(self) -> Floats:
-        """Each grade's coefficient of variation: the standard deviation over the mean."""
+        """Each grade's coefficient of variation, the standard deviation over the mean."""
         return self.std / self.mean
 
     @property

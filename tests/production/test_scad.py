@@ -150,3 +150,9 @@ def test_closed_form_makes_nothing_for_no_demand():
 def test_lots_scale_with_demand(units):
     plan = scad_solve(replace(PLANT_1B, demand=PLANT_1B.demand * units), 3)
     assert plan.lots / units == pytest.approx([1407.56, 1111.81, 1088.09], abs=0.01)
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_solver_finds_the_closed_form_when_holding_is_almost_free_beside_production():
+    plant = balanced([(3, 7), (6, 4), (9, 1)], 10, unit_cost=1e8)
+    assert scad_solve(plant, 12).lots == pytest.approx(scad_closed_form(plant, 12), rel=1e-4)
