@@ -34,9 +34,9 @@ class NestedBeta:
     shapes: tuple[tuple[float, float], ...]
 
     def __init__(self, shapes: ArrayLike) -> None:
-        pairs = checks.numbers("shapes", shapes, 0, exclusive=True)
+        pairs = checks.numbers("the yields' shapes", shapes, 0, exclusive=True)
         if pairs.ndim != 2 or pairs.shape[1] != 2:
-            raise checks.refuse("shapes", shapes, "a list of (a, b) pairs, one a grade")
+            raise checks.refuse("the yields' shapes", shapes, "a list of (a, b) pairs, one a grade")
         object.__setattr__(self, "shapes", tuple((a, b) for a, b in pairs.tolist()))
 
     @property

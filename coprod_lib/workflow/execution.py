@@ -47,6 +47,17 @@ class OwnKernel(AsyncKernelManager):
         )
 
 
+def _joined(outputs: list[NotebookNode]) -> list[NotebookNode]:
+    """Printed text arrives in pieces whose ends depend on the clock. Join them."""
+    joined: list[NotebookNode] = []
+    for output in outputs:
+        if joined and output.output_type == "stream" and joined[-1].get("name") == output.name:
+            joined[-1].text += output.text
+        else:
+            joined.append(output)
+    return joined
+
+
 def _tidy(notebook: NotebookNode, original: NotebookNode) -> NotebookNode:
     """Remove timings, paths and versions, so that equal results make equal files."""
     notebook.metadata = original.metadata
@@ -57,6 +68,8 @@ def _tidy(notebook: NotebookNode, original: NotebookNode) -> NotebookNode:
         cell.metadata = {k: v for k, v in cell.metadata.items() if v and k not in ("papermill", "execution")}
         if "injected-parameters" in chapters.tags(cell):
             cell.id = "injected-parameters"
+        if cell.cell_type == "code":
+            cell.outputs = _joined(cell.outputs)
     return notebook
 
 

@@ -62,3 +62,9 @@ def test_refreshing_an_unchanged_chapter_changes_no_byte(tmp_path):
     first = copy.read_bytes()
     refresh([copy])
     assert b"image/png" in first and copy.read_bytes() == first
+
+
+def test_printed_text_is_stored_in_one_piece_however_it_arrived(book):
+    (path,) = chapters.paths(book("print(1, flush=True)\nprint(2, flush=True)"))
+    refresh([path])
+    assert [output.text for output in chapters.read(path).cells[-1].outputs] == ["1\n2\n"]
