@@ -14,7 +14,7 @@ from scipy import fft
 
 from coprod_lib import checks
 from coprod_lib.checks import Floats
-from coprod_lib.hotel.counts import Ints, at_least, binomial_pmf, request_pmf, upper_fractile
+from coprod_lib.hotel.counts import Ints, at_least, binomial_pmf, matching, request_pmf, upper_fractile
 from coprod_lib.hotel.model import Night, Reservations, checked_night
 
 __all__ = ["TargetDate", "hold_limit", "protection_level", "target_date_values", "walk_in_limit"]
@@ -99,6 +99,7 @@ def walk_in_limit(night: Night, guaranteed: ArrayLike, rooms: ArrayLike) -> Any:
     ``guaranteed`` is the number of guaranteed reservations outstanding, G_1. Arrays broadcast, and
     scalars give an ``int``.
     """
+    matching(guaranteed=guaranteed, rooms=rooms)
     ratio = critical_ratio(checked_night("night", night), night.walk_ins.rate)
     kept = _protection(whole_numbers("guaranteed", guaranteed), night.guaranteed.show, ratio)
     return plain(np.maximum(whole_numbers("rooms", rooms) - kept, 0))
@@ -111,6 +112,7 @@ def hold_limit(night: Night, guaranteed: ArrayLike, holds: ArrayLike) -> Any:
     formula fails, and the rooms are searched for those worth more to later guests. ``guaranteed`` and
     ``holds`` are G_1 and H_1. Arrays broadcast, and scalars give an ``int``.
     """
+    matching(guaranteed=guaranteed, holds=holds)
     booked, gain = whole_numbers("guaranteed", guaranteed), stake(checked_night("night", night).holds)
     if night.walk_ins.rate <= gain or booked.size == 0:
         kept = _protection(booked, night.guaranteed.show, critical_ratio(night, gain))

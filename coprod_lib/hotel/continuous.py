@@ -15,6 +15,7 @@ from scipy import special
 from coprod_lib import checks
 from coprod_lib.checks import Floats
 from coprod_lib.hotel.allocation import critical_ratio, plain, stake
+from coprod_lib.hotel.counts import matching
 from coprod_lib.hotel.model import Night, checked_night
 
 __all__ = ["ContinuousTargetDate"]
@@ -71,7 +72,7 @@ def _shows(booked: float, show: float) -> _Amount:
 class ContinuousTargetDate:
     """``TargetDate`` with real numbers of guests and rooms, as chapter 8 analyses it.
 
-    The thesis names no distributions. Here the fraction of reservations that turn up is Beta and the
+    The thesis names no densities. Here the fraction of reservations that turn up is Beta and the
     walk-ins are gamma, with the means and variances of the whole numbers they replace (fewer than two
     reservations vary less). Methods take numbers from 0 to the capacity, or arrays of them. Where a
     count is certain the revenues have kinks, and a gradient there is one-sided.
@@ -119,6 +120,7 @@ class ContinuousTargetDate:
 
     def _rooms_and_limit(self, rooms: ArrayLike, limit: ArrayLike | None) -> tuple[Floats, Floats]:
         most = self._rooms("limit", self.walk_in_limit(rooms) if limit is None else limit)
+        matching(rooms=rooms, limit=most)
         empty, most = np.broadcast_arrays(self._rooms("rooms", rooms), most)
         if np.any(most > empty):
             raise checks.refuse("limit", limit, "at most the rooms that are empty")

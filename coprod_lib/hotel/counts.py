@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import gammaln, xlog1py, xlogy
 
-from coprod_lib.checks import Floats
+from coprod_lib.checks import Floats, refuse
 
 __all__: list[str] = []
 
@@ -14,6 +14,16 @@ Ints = NDArray[np.int64]
 
 #: A tail with less probability than this is folded into the last entry that is kept.
 NEGLIGIBLE = 1e-15
+
+
+def matching(**arrays: ArrayLike) -> None:
+    """Refuse, by name, the first of these arguments that does not broadcast with those before it."""
+    shape: tuple[int, ...] = ()
+    for name, value in arrays.items():
+        try:
+            shape = np.broadcast_shapes(shape, np.shape(value))
+        except ValueError:
+            raise refuse(name, value, f"one number, or an array that fits the shape {shape}") from None
 
 
 def request_pmf(mean: float, dispersion: float = 1.0) -> Floats:

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from coprod_lib.checks import Floats
 from coprod_lib.hotel.allocation import plain, stake, whole_numbers
-from coprod_lib.hotel.counts import at_least, binomial_pmf, request_pmf
+from coprod_lib.hotel.counts import at_least, binomial_pmf, matching, request_pmf
 from coprod_lib.hotel.model import Night, Reservations, checked_night
 
 __all__ = ["hindsight_bound", "target_date_bound", "walk_in_bound"]
@@ -68,6 +68,7 @@ def walk_in_bound(night: Night, guaranteed: ArrayLike, rooms: ArrayLike) -> Any:
 
     ``guaranteed`` is G_1, and ``rooms`` the number still empty. Arrays broadcast.
     """
+    matching(guaranteed=guaranteed, rooms=rooms)
     taken = checked_night("night", night).capacity - whole_numbers("rooms", rooms, night.capacity)
     top = max(stake(night.guaranteed), night.walk_ins.rate)  # Guests already in a room are served first.
     return plain(_date_bound(night, guaranteed, *_by_row("rooms", taken, 1), top) - top * taken)
@@ -78,6 +79,7 @@ def target_date_bound(night: Night, guaranteed: ArrayLike, holds: ArrayLike) -> 
 
     ``guaranteed`` and ``holds`` are the reservations outstanding, G_1 and H_1. Arrays broadcast.
     """
+    matching(guaranteed=guaranteed, holds=holds)
     kind = checked_night("night", night).holds
     housed = _date_bound(night, guaranteed, *_by_row("holds", holds, kind.show), stake(kind))
     return plain(housed - kind.walk_cost * kind.show * np.asarray(holds))

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import betainc
 
 from coprod_lib import checks
-from coprod_lib.hotel.counts import Ints, request_pmf, upper_fractile
+from coprod_lib.hotel.counts import Ints, matching, request_pmf, upper_fractile
 from coprod_lib.hotel.model import Night, checked_night
 
 __all__ = ["Policy", "Rule", "walk_in_target"]
@@ -94,6 +94,7 @@ class Rule:
 
     def limits(self, periods_left: int, guaranteed: Any, holds: Any) -> tuple[Any, Any]:
         """The limits on new guaranteed reservations and new holds. Arrays broadcast; scalars give ints."""
+        matching(guaranteed=guaranteed, holds=holds)
         now = self.night.periods - checks.whole("periods_left", periods_left, 1, self.night.periods)
         # Entry 0: the chance that a reservation held now yields a guest. Then the same for one made in
         # this period, in the next, and so on.

@@ -9,7 +9,7 @@ from coprod_lib import checks
 from coprod_lib.checks import Floats
 from coprod_lib.estimate import Estimate
 from coprod_lib.hotel.allocation import hold_limit, walk_in_limit
-from coprod_lib.hotel.counts import Ints, draw_requests
+from coprod_lib.hotel.counts import Ints, draw_requests, matching
 from coprod_lib.hotel.model import Night, planned_for
 from coprod_lib.hotel.rules import Policy, as_policy, booking_limits
 
@@ -86,7 +86,10 @@ def play_target_date(
     if counts.shape[-1:] != (3,) or np.any(counts % 1):
         raise checks.refuse("arrived", arrived, "whole numbers of guaranteed guests, holds and walk-ins")
     came = counts.astype(np.int64)
+    matching(guaranteed=guaranteed, holds=holds, arrived=came[..., 0])
     early = np.minimum(came[..., 1], hold_limit(believed, guaranteed, holds))
+    if np.any(came[..., 0] > np.asarray(guaranteed)) or np.any(came[..., 1] > np.asarray(holds)):
+        raise checks.refuse("arrived", arrived, "no more guests of each kind than there are reservations")
     walk_ins = np.minimum(came[..., 2], walk_in_limit(believed, guaranteed, night.capacity - early))
     late = np.minimum(came[..., 0], night.capacity - early - walk_ins)
     admitted = np.stack([late, early, walk_ins], axis=-1)

@@ -90,6 +90,29 @@ def test_bad_options_are_refused_by_name(name, value):
         hotel.simulate(A, "H3", **{name: value})
 
 
+@pytest.mark.parametrize("arrived", [[301, 0, 0], [0, 61, 0]])
+def test_no_more_guests_can_arrive_than_have_reservations(arrived):
+    with pytest.raises(ValueError, match="^arrived"):
+        hotel.play_target_date(A, 300, 60, arrived)
+
+
+@pytest.mark.parametrize(
+    ("call", "name"),
+    [
+        (lambda a, b: hotel.hold_limit(A, a, b), "holds"),
+        (lambda a, b: hotel.walk_in_limit(A, a, b), "rooms"),
+        (lambda a, b: hotel.target_date_bound(A, a, b), "holds"),
+        (lambda a, b: hotel.walk_in_bound(A, a, b), "rooms"),
+        (lambda a, b: hotel.Rule(A, "H2").limits(1, a, b), "holds"),
+        (lambda a, b: hotel.ContinuousTargetDate(A, 300).walk_in_revenue(a, b), "limit"),
+        (lambda a, b: hotel.play_target_date(A, a, 9, [b] * 3), "arrived"),
+    ],
+)
+def test_lists_of_unequal_length_are_refused_by_name(call, name):
+    with pytest.raises(ValueError, match=f"^{name} must"):
+        call([10, 20], [1, 2, 3])
+
+
 @pytest.mark.parametrize("arrived", [[1, 2], [1, 2, 0.5], [1, -2, 0]])
 def test_arrivals_must_be_three_counts(arrived):
     with pytest.raises(ValueError, match="^arrived"):
