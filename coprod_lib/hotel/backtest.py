@@ -140,6 +140,7 @@ def replay(fit: NightFit, record: RoomNights, policies: Mapping[str, str | Polic
             held, come = (np.bincount(classes[r], minlength=2) for r in (rows, rows[stayed[rows]]))
             outcomes[i, j] = _evening(night, held, come, walk_ins, cautious=policy is None)
         outcomes[i, -1, 0] = np.sort(rates[classes[stayed]])[-night.capacity :].sum()
+    outcomes = outcomes.round(6)  # so that the same guests, added up in another order, tie exactly
     revenue, walked = (
         pd.DataFrame(x, record.nights, [NEVER, *policies, HINDSIGHT]) for x in outcomes.transpose(2, 0, 1)
     )

@@ -10,7 +10,7 @@ each:
   held_out: 0.2
   gap: 0.002
   seed: 1
-  columns: {lot: Charge, grade: Klasse, count: Anzahl}
+  columns: {lot: [Charge], grade: Klasse, count: Anzahl}
   grades: [Grade 2, Grade 1]
   scrap: [Grade 3, scrap]
   values: amounts
@@ -26,7 +26,7 @@ needs:
   unit_cost: {periods: 1}
   holding_cost: {periods: 1}
   backorder_cost: {periods: 1}
-  columns: {lots_file: tests/records/data/long_german.csv}
+  columns: {lots_file: tests/records/data/long_german.csv, values: counts}
   decimal: {lots_file: tests/records/data/thousands.csv}
   encoding: {lots_file: tests/records/data/cp1250.csv}
   sheet: {lots_file: tests/records/data/two_sheets.xlsx}
