@@ -99,5 +99,5 @@ def minimise(
         inverse[leaving, :, each], basis[leaving, :, each] = row.T, plane.T
         vertex += excess * row
 
-    unsafe = (moves.T @ cuts[1:]).min(axis=0) < -ROUNDING * steepest
-    return amounts, np.where(unsafe, start, cuts)
+    safe = (moves.T @ cuts[1:]).min(axis=0) >= -ROUNDING * steepest  # and not NaN
+    return amounts, np.where(safe, cuts, start)

@@ -20,6 +20,7 @@ __all__ = ["OptimalPolicy", "Optimum", "solve"]
 _BATCHES = 16
 _STREAM = 0x5DD9  # Joins the seed, so that no seed gives the yields that `simulate` draws.
 _WARM_UP = 4  # Cheap rounds that find out which stocks matter.
+_LARGEST = 35  # The most paths and cells in a round, as a multiple of the first round's.
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,19 +122,24 @@ def _train(
     """Cuts for (S) without 1.6, the bound after each round, and a size of batch that can resolve the gap."""
     from tqdm import tqdm
 
-    future, bounds, size = CostToCome(plant, periods), [0.0], 128
+    future, bounds, size, growth = CostToCome(plant, periods), [0.0], 128, 1.0
+    aim = 0.9 * gap  # The rest is room for the final estimate to differ from the trials.
     with tqdm(range(1, rounds + 1), unit="round", delay=2, disable=None if progress else True) as bar:
         for number in bar:
-            growth = 1.66 ** min(max(number - _WARM_UP, 0), 7)
             paths = plant.yields.sample(rng, (round(64 * growth), periods))
             bound = future.improve(paths, *partition(plant.yields, round(48 * growth), REGIONS))
             bounds.append(max(bound, bounds[-1]))
             if _WARM_UP <= number < rounds:
                 trial = _evaluate(plant, future, size, rng, feasible=False)
-                if _gap(_top(trial), bounds[-1]) <= 0.9 * gap:  # The rest is room for the final estimate.
-                    break
                 if _gap(_top(trial), trial.mean) > gap / 4 and _gap(trial.mean, bounds[-1]) < 2 * gap:
                     size = min(2 * size, 512)
+                if _gap(trial.mean, bounds[-1]) <= aim < _gap(_top(trial), bounds[-1]):
+                    trial = _evaluate(plant, future, 4 * size, rng, feasible=False)  # Cheaper than a round.
+                miss = _gap(_top(trial), bounds[-1]) / aim
+                if miss <= 1:
+                    break
+                # A round's time rises with the cube of its size, so a near miss earns only a small step.
+                growth = min(growth * min(max(miss, 1.1), 1.4) ** 1.5, _LARGEST)
     return future, bounds[1:], size
 
 
@@ -157,8 +163,8 @@ def solve(
     seed
         Fixes every yield that is drawn. Nothing depends on the clock.
     rounds
-        Stop after this many rounds of cuts in any case. From the fifth to the eleventh, each takes about
-        three times as long as the last.
+        Stop after this many rounds of cuts in any case. From the fifth to the eleventh, each takes up to
+        four times as long as the last.
     progress
         Whether a long run shows a bar on a terminal.
 

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from scipy.optimize import linprog
 
 from coprod_lib import production, thesis
-from coprod_lib.production import NestedBeta, Plant
+from coprod_lib.production import NestedBeta, Plant, optimal
 from coprod_lib.production.cuts import REGIONS, CostToCome
 from coprod_lib.production.minimax import height, highest, minimise
 from coprod_lib.production.partition import partition
@@ -232,3 +232,29 @@ def test_the_policy_refuses_a_period_beyond_its_horizon_and_a_misshapen_stock(be
         production.simulate(AWKWARD, best.policy, periods=4, replications=2)
     with pytest.raises(ValueError, match=r"stock must be shaped \(paths, 3\)"):
         best.policy.lot(0, [0, 0, 0])
+
+
+@pytest.mark.parametrize("backorder_cost", [[25, 14, 9], [4, 30, 12]])
+def test_cuts_from_changing_partitions_stay_below_a_finer_one_at_stocks_never_visited(backorder_cost):
+    # A finer partition has a higher optimum, which is still at most that of the continuous yields.
+    plant, rng = replace(AWKWARD, backorder_cost=backorder_cost), np.random.default_rng(0)
+    future = CostToCome(plant, 2)
+    for cells in (12, 14, 16, 16):
+        future.improve(plant.yields.sample(rng, (64, 2)), *partition(plant.yields, cells, REGIONS))
+    chances, means = partition(plant.yields, 20, REGIONS)
+    for stock in rng.normal(0, 60, (4, 3)):
+        exact = tree_optimum(replace(plant, initial_stock=stock), 2, chances.sum(axis=1), means)
+        assert 0 < height(future.morning(0, stock[:, None])[1], stock[:, None])[0] <= exact * (1 + 1e-9)
+
+
+def test_the_reported_cost_is_not_one_of_the_trials_that_decided_when_to_stop(monkeypatch):
+    streams, evaluate = [], optimal._evaluate
+
+    def watched(plant, future, size, rng, feasible):
+        streams.append(rng)
+        return evaluate(plant, future, size, rng, feasible)
+
+    monkeypatch.setattr(optimal, "_evaluate", watched)
+    production.solve(AWKWARD, periods=2, gap=0.02)
+    *trials, final = (rng.bit_generator.seed_seq.spawn_key for rng in streams)
+    assert trials and final not in trials
