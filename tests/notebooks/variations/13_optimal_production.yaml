@@ -7,11 +7,18 @@ each:
   periods: 2
   gap: 0.1
   all_plants: true
-  replications: 500
+  replications: 600
   seed: 1
 together:
   yields: [[8, 2]]
   demand: [100]
   periods: 1
-needs:
-  all_plants: {periods: 1, gap: 0.1, replications: 500}
+needs: # only to keep the runs short
+  yields: &short {periods: 1, gap: 0.1, replications: 500}
+  demand: *short
+  unit_cost: *short
+  holding_cost: *short
+  backorder_cost: *short
+  all_plants: *short
+  replications: *short
+  seed: *short
