@@ -151,3 +151,8 @@ def test_limits_broadcast_and_scalars_give_ints(rate):
 def test_bad_input_is_refused_by_name(call, name):
     with pytest.raises(ValueError, match=f"^{name} must be"):
         call()
+
+
+def test_ragged_counts_are_refused_by_name():
+    with pytest.raises(ValueError, match="^guaranteed must be"):
+        hotel.walk_in_limit(thesis.night("A"), [[1, 2], [3]], 5)
