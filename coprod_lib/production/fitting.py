@@ -123,5 +123,6 @@ def _maximise(log_likelihood: Callable[[float, float], float]) -> tuple[float, f
     i = int(np.argmin([profile(point).fun for point in grid]))
     inner = search(lambda point: profile(point).fun, grid[max(i - 1, 0)], grid[min(i + 1, 16)])
     # Near the limit the likelihood is flat to rounding, so the limit itself is the reproducible answer.
-    best = grid[-1] if profile(grid[-1]).fun < inner.fun + 1e-4 else inner.x
-    return shapes(profile(best).x, np.exp(best))
+    best = grid[-1] if profile(grid[-1]).fun < inner.fun + 1e-4 else round(inner.x, 4)
+    # At the peak it is flat too. Digits past the fourth would differ between processors, and mean nothing.
+    return shapes(round(profile(best).x, 4), np.exp(best))
