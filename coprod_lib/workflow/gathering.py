@@ -1,7 +1,8 @@
 """A Sphinx extension that offers the notebooks' findings to the prose pages, as MyST substitutions.
 
-``replication``, ``errata.<kind>`` and ``figures.<name>`` are Markdown. ``tally`` counts the verdicts, and
-``results[<chapter number>]`` holds what a chapter recorded.
+``replication``, ``errata.<kind>`` and ``figures.<name>`` are Markdown. ``tally`` counts the verdicts,
+``results[<chapter number>]`` holds what a chapter recorded, and ``percent[<chapter number>]`` the same as
+percentages, with their standard errors.
 """
 
 import html
@@ -27,6 +28,14 @@ def _relocated(markdown: str) -> str:
 
 def _in_order(item: str) -> list[Any]:
     return [int(part) if part.isdigit() else part for part in re.split(r"(\d+)", item)]
+
+
+def _percentages(results: dict[str, Any]) -> dict[str, str]:
+    shares = {name: f"{value:.1%}" for name, value in results.items() if isinstance(value, float)}
+    return {
+        name: f"{share} ± {shares[error]}" if (error := f"{name}_std_error") in shares else share
+        for name, share in shares.items()
+    }
 
 
 def gather(sources: Path) -> dict[str, Any]:
@@ -66,6 +75,7 @@ def gather(sources: Path) -> dict[str, Any]:
         "tally": tally,
         "figures": figures,
         "results": results,
+        "percent": {number: _percentages(recorded) for number, recorded in results.items()},
     }
 
 

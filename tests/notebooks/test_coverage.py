@@ -1,4 +1,4 @@
-"""The replication and errata pages leave out nothing of the thesis."""
+"""The pages of verdicts leave out nothing of the thesis, and the README quotes the book truly."""
 
 import pytest
 
@@ -41,3 +41,17 @@ def test_an_item_of_the_thesis_has_exactly_one_verdict(item, replication):
 def test_every_finding_links_to_a_labelled_section(kind):
     found = [entry for path in chapters.paths() for entry in chapters.notes(chapters.read(path), kind)]
     assert found and [note for note, _, label in found if not label] == []
+
+
+def test_the_readme_s_headline_figures_are_the_chapters_own():
+    book = gather(chapters.SOURCES)
+    readme = " ".join((chapters.SOURCES / "README.md").read_text("utf-8").split())
+    costs, percent = book["results"][5], book["percent"]
+    quoted = [
+        f"{costs['cells_within_three']} of its {costs['cells']} production costs",
+        f"{percent[5]['like_for_like_gap']} above the bound, not {percent[5]['published_gap']}",
+        f"saves {percent[13]['lead']} of",
+        f"run it saves {percent[13]['running_lead']}",
+        f"at least {percent[14]['least_share_of_optimum_h3']} of",
+    ]
+    assert [phrase for phrase in quoted if phrase not in readme] == []
