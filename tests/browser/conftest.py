@@ -58,7 +58,7 @@ def address(site):
 
 @pytest.fixture
 def visit(browser):
-    """Opens a page. Requests outside its own site are blocked, and listed in ``page.faults`` with any others."""
+    """Opens a page. Requests outside its own site are blocked, and listed among ``page.faults``."""
     contexts = []
 
     def open_page(url, home, width=1280, **options):

@@ -40,7 +40,8 @@ def test_the_inspection_sees_each_kind_of_fault(visit, address):
     page.evaluate(
         r"""async () => {
         document.querySelector("article").innerHTML =
-          '<p>:::{dropdown}</p><img><pre style="width:3000px">x</pre><span class="math">\\(\\frac{1\\)\\(x^^2\\)</span>';
+          '<p>:::{dropdown}</p><img><pre style="width:3000px">x</pre>' +
+          '<span class="math">\\(\\frac{1\\)\\(x^^2\\)</span>';
         document.body.style.width = "3000px";
         await MathJax.typesetPromise() }"""
     )

@@ -14,7 +14,8 @@ notes_file = None  # a file whose length is recorded"""
 SETUP = """import pathlib, time
 from coprod_lib.display import download, plain, record, say
 from coprod_lib.workflow.parameters import check_parameters, file, number, optional, text
-check_parameters(globals(), size=number(0, 100), label=text(), pause=number(0), notes_file=optional(file()))"""
+check_parameters(globals(), size=number(0, 100), label=text(), pause=number(0),
+                 notes_file=optional(file()))"""
 THEOREM = "```{prf:theorem} Doubling\n:nonumber:\n$x + x = 2x$, as [elsewhere](02_other.ipynb).\n```"
 
 
