@@ -15,7 +15,7 @@ from coprod_lib.hotel.fitting import NightFit, fit_night
 from coprod_lib.hotel.hindsight import hindsight_bound, target_date_bound, walk_in_bound
 from coprod_lib.hotel.model import Night, Reservations, WalkIns
 from coprod_lib.hotel.optimal import OptimalPolicy, Optimum, solve
-from coprod_lib.hotel.rules import Policy, Rule, walk_in_target
+from coprod_lib.hotel.rules import RULES, Policy, Rule, walk_in_target
 from coprod_lib.hotel.simulation import Outcome, Paths, Run, play_target_date, simulate
 from coprod_lib.hotel.stays import RoomNights, room_nights
 
@@ -24,6 +24,7 @@ __all__ = [
     "Night",
     "Reservations",
     "WalkIns",
+    "RULES",
     "Policy",
     "Rule",
     "walk_in_target",

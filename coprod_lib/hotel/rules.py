@@ -10,7 +10,7 @@ from coprod_lib import checks
 from coprod_lib.hotel.counts import Ints, matching, request_pmf, upper_fractile
 from coprod_lib.hotel.model import Night, checked_night
 
-__all__ = ["Policy", "Rule", "walk_in_target"]
+__all__ = ["RULES", "Policy", "Rule", "walk_in_target"]
 
 RULES = ("H1", "H2", "H3")
 #: The limit that stands for "accept every request".
