@@ -27,6 +27,8 @@ def _relocated(markdown: str) -> str:
 
 
 def _in_order(item: str) -> list[Any]:
+    for number, word in enumerate(("first", "second", "third", "fourth"), 1):
+        item = item.replace(word, str(number))
     return [int(part) if part.isdigit() else part for part in re.split(r"(\d+)", item)]
 
 
@@ -48,7 +50,7 @@ def gather(sources: Path) -> dict[str, Any]:
         verdicts = list(chapters.notes(chapter.notebook, "verdict"))
         if verdicts:
             replication.append(f"```{{rubric}} Chapter {chapter.number}: {chapter.title}\n```")
-        if all(note["item"].startswith("Table") for note, _, _ in verdicts):
+        if len({note["item"].split()[0] for note, _, _ in verdicts}) == 1:  # one series: the thesis's order
             verdicts.sort(key=lambda entry: _in_order(entry[0]["item"]))
         for note, _, label in verdicts:
             tally[note["outcome"]] += 1

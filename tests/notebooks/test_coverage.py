@@ -55,3 +55,9 @@ def test_the_readme_s_headline_figures_are_the_chapters_own():
         f"at least {percent[14]['least_share_of_optimum_h3']} of",
     ]
     assert [phrase for phrase in quoted if phrase not in readme] == []
+
+
+@pytest.mark.parametrize("series", ["Chapter 2", "Chapter 4", "Table 5", "Claim 10", "Table 11"])
+def test_a_series_of_verdicts_keeps_the_thesis_s_order(series, replication):
+    places = [replication.index(f"**{item}: ") for item in ITEMS if item.startswith(series)]
+    assert len(places) > 2 and places == sorted(places)
