@@ -20,9 +20,6 @@ def test_the_stored_command_recomputes_the_stored_figures(public_data, tmp_path,
     for name, value in STORED["results"].items():
         if name == "grades":
             assert found[name] == value
-        else:
-            # Every run ends under the optimal policy. If another processor's rounding sends the cutting
-            # planes down another path, these costs can move by half of the 2% gap that was asked for.
-            played = ("cost" in name or "extra" in name) and not name.startswith("hindsight_cost")
-            slack = 0.01 * found["optimal_cost"] if played else 0
+        else:  # cutting planes differ a little between processors
+            slack = 0.003 * found["optimal_cost"] if "optimal" in name or "extra" in name else 0
             assert np.array(found[name]) == pytest.approx(np.array(value), rel=1e-4, abs=slack), name
