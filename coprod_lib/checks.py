@@ -59,7 +59,13 @@ def whole(name: str, value: Any, low: float = 0, high: float = math.inf) -> int:
 
 
 def numbers(
-    name: str, value: Any, low: float = -math.inf, high: float = math.inf, *, exclusive: bool = False
+    name: str,
+    value: Any,
+    low: float = -math.inf,
+    high: float = math.inf,
+    *,
+    exclusive: bool = False,
+    may_be_empty: bool = False,
 ) -> Floats:
     """A read-only copy of a number, a list or a table of finite numbers from ``low`` to ``high``."""
     accepted = f"finite numbers{_span(low, high, exclusive)}"
@@ -67,7 +73,7 @@ def numbers(
         array = np.array(value)
     except ValueError:
         raise refuse(name, value, f"{accepted} in rows of equal length") from None
-    if array.dtype.kind not in "iuf" or array.size == 0:
+    if not (array.dtype.kind in "iuf" if array.size else may_be_empty):
         raise refuse(name, value, accepted)
     array = array.astype(float, copy=False)
     good = np.isfinite(array) & (array > low if exclusive else array >= low) & (array <= high)

@@ -5,7 +5,6 @@ empty room is worth to the guests still to come. That worth falls as rooms are a
 admitted while they bring at least as much as the room they take, and a revenue is a sum of such worths.
 """
 
-from collections.abc import Sized
 from dataclasses import dataclass
 from typing import Any
 
@@ -41,8 +40,7 @@ def plain(array: ArrayLike) -> Any:
 
 def whole_numbers(name: str, value: ArrayLike, high: float = 2**31) -> Ints:
     """``value`` as an array of counts, or else the error for the argument called ``name``."""
-    empty = value.size == 0 if isinstance(value, np.ndarray) else isinstance(value, Sized) and not len(value)
-    if not empty and np.any(checks.numbers(name, value, 0, high) % 1):
+    if np.any(checks.numbers(name, value, 0, high, may_be_empty=True) % 1):
         raise checks.refuse(name, value, "whole numbers")
     return np.asarray(value, dtype=np.int64)
 

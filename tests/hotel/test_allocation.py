@@ -139,6 +139,7 @@ def test_limits_broadcast_and_scalars_give_ints(rate):
         (lambda: hotel.protection_level(2.5, 0.9, 0.5), "booked"),
         (lambda: hotel.protection_level(300, 0.9, -1), "ratio"),
         (lambda: hotel.walk_in_limit(A, -1, 5), "guaranteed"),
+        (lambda: hotel.walk_in_limit(A, [[1, 2], [3]], 5), "guaranteed"),
         (lambda: hotel.walk_in_limit(A, 1, [5, 0.5]), "rooms"),
         (lambda: hotel.walk_in_limit("A", 1, 5), "night"),
         (lambda: hotel.hold_limit(A, 1, float("nan")), "holds"),
@@ -151,8 +152,3 @@ def test_limits_broadcast_and_scalars_give_ints(rate):
 def test_bad_input_is_refused_by_name(call, name):
     with pytest.raises(ValueError, match=f"^{name} must be"):
         call()
-
-
-def test_ragged_counts_are_refused_by_name():
-    with pytest.raises(ValueError, match="^guaranteed must be"):
-        hotel.walk_in_limit(thesis.night("A"), [[1, 2], [3]], 5)
