@@ -28,8 +28,13 @@ ITEMS = [
 
 
 @pytest.fixture(scope="module")
-def replication():
-    return gather(chapters.SOURCES)["replication"]
+def book():
+    return gather(chapters.SOURCES)
+
+
+@pytest.fixture
+def replication(book):
+    return book["replication"]
 
 
 @pytest.mark.parametrize("item", ITEMS)
@@ -43,8 +48,7 @@ def test_every_finding_links_to_a_labelled_section(kind):
     assert found and [note for note, _, label in found if not label] == []
 
 
-def test_the_readme_s_headline_figures_are_the_chapters_own():
-    book = gather(chapters.SOURCES)
+def test_the_readme_s_headline_figures_are_the_chapters_own(book):
     readme = " ".join((chapters.SOURCES / "README.md").read_text("utf-8").split())
     costs, percent = book["results"][5], book["percent"]
     quoted = [
