@@ -100,6 +100,12 @@ class Outlook:
         root = (np.sqrt(noise**2 + 4 * show * (self.capacity + 0.5)) - noise) / (2 * show)
         return np.floor(root**2).clip(self.capacity).astype(np.int64)
 
+    def loss_by_walking(self, guests: Ledger, today: int) -> Floats:
+        """The loss a room from walking each arrival: the stay and a walk, less its later nights' hurdles."""
+        tomorrow = today + 1 - self.first
+        later = np.append([0, 0], self.cost(slice(tomorrow, tomorrow + guests.nights.max())).cumsum())
+        return guests.rate * (guests.nights + self.walk_cost) - later.take(guests.nights, mode="clip")
+
     def take(self, one: Ledger) -> bool:
         """Put one request on the books, if it is within the limits and pays what its nights cost."""
         start, rooms, lead = one.arrival[0] - self.first, one.rooms[0], one.arrival - one.booked

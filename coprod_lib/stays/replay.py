@@ -58,6 +58,12 @@ class _Desk:
         self.outlook = Outlook(known, today, self.arrivals, self.capacity, self.walk_cost)
         self.outlook.update(known, held, today)
 
+    def in_turn(self, due: Ints, today: int) -> Ints:
+        """Today's arrivals in the order in which they get rooms. The cheapest to walk wait until last."""
+        if not self.outlook or not due.size or self.books[today - self.arrivals.start] <= self.capacity:
+            return due
+        return due[np.argsort(-self.outlook.loss_by_walking(self.ledger[due], today), kind="stable")]
+
     def play(self, rows: Ints) -> tuple[Flags, Flags]:
         """Who is given rooms and who is walked, if the requests come in the order of ``rows``."""
         asking, rooms = self.ledger[rows], self.ledger.rooms
@@ -71,8 +77,8 @@ class _Desk:
                 take = self.outlook.take(self.ledger[row : row + 1]) if self.outlook else fits
                 self.taken[row], self.refused[row] = take, not take
                 self.books[self.nights(row)] += rooms[row] * take
-            # Rooms go to the day's arrivals in the order in which they booked.
-            for row in rows[(asking.arrival == today) & (asking.freed == NEVER) & self.taken[rows]]:
+            due = self.in_turn(rows[(asking.arrival == today) & self.taken[rows]], today)
+            for row in due[self.ledger.freed[due] == NEVER]:
                 self.walked[row] = (self.in_house[self.nights(row)] + rooms[row] > self.capacity).any()
                 self.in_house[self.nights(row)] += rooms[row] * ~self.walked[row]
                 self.books[self.nights(row)] -= rooms[row] * self.walked[row]
@@ -111,8 +117,9 @@ def backtest(
     """Replay the bookings that arrive from ``first`` to ``last`` into an empty hotel, in the order made.
 
     Before ``cutoff`` every policy takes whatever fits. From then on ``plan`` follows :func:`plan`, from what
-    was known each morning. A guest who is walked pays nothing, and costs ``walk_cost`` nights' rates a room.
-    Bookings whose outcome is still to come are left out. ``seed`` orders the requests of one day.
+    was known each morning. A guest who is walked pays nothing, and costs ``walk_cost`` nights' rates a room;
+    the plan walks those of the day's arrivals by whom it loses least. Bookings whose outcome is still to come
+    are left out. ``seed`` orders the requests of one day.
     """
     ledger, capacity = read_ledger(bookings), checks.whole("capacity", capacity, 1, 1e6)
     walk_cost, seed = checks.number("walk_cost", walk_cost, 0, 1e6), checks.whole("seed", seed)

@@ -65,6 +65,14 @@ def test_the_decisions_fit_the_hotel_and_add_up_to_the_revenue(inn, result):
         assert max(stayed.rooms[(stayed.arrival <= day) & (leaves > day)].sum() for day in rows.arrival) == 10
 
 
+def test_of_like_stays_that_arrive_together_the_cheaper_is_walked(inn):
+    decisions = stays.backtest(inn, 6, **WINDOW, walk_cost=0.25).decisions["plan"]
+    rows = inn.loc[decisions.index]
+    pairs = rows[decisions == "walked"].merge(rows[decisions == "stayed"], on=["arrival", "nights", "rooms"])
+    assert (pairs.rate_x <= pairs.rate_y).all()
+    assert (pairs.booked_on_x < pairs.booked_on_y).any()  # so the order of booking did not decide
+
+
 def test_the_plan_earns_between_first_come_and_hindsight(result):
     assert 1.05 * result.revenue["first come"] < result.revenue["plan"] < result.revenue["hindsight"]
 
