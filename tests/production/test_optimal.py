@@ -95,7 +95,8 @@ def test_the_search_for_lots_agrees_with_a_general_solver(seed, unit_cost, most,
             for x in stock.T
         ]
     )
-    lots, cuts = best_lots(regions, stock, unit_cost, most)
+    guess = rng.choice([0, 0.3, 2, 1000], 6)  # below the best lot, near it and far beyond
+    lots, cuts = best_lots(regions, stock, unit_cost, most, guess, step=10 ** rng.uniform(-3, 2))
     chosen = np.vstack([stock, lots])
     paid = unit_cost * lots + sum(height(highest(region, chosen), chosen) for region in regions)
     assert ((lots >= 0) & (lots <= most)).all()

@@ -24,6 +24,7 @@ _STRETCH = 1.15  # Means of large cells miss the tails, where planes are needed 
 _MANY_CELLS = 8000  # Beyond this, choosing the cells' planes takes as long as finding them.
 _SHARE = 20_000  # Afternoons for one thread at a time. Fixed, so that the result is the same on any machine.
 _LAST_PERIOD = 512  # Stocks enough for a period with nothing after it, whose cost has few kinks.
+_RECENT, _FIRST_STEP = 1000, 0.08  # Lots kept as guesses, and how far off one is, as a share of the demand.
 _FIRST_PERIOD = 8  # It has one stock and not hundreds, so it can afford this many times the probes.
 
 
@@ -102,9 +103,17 @@ class CostToCome:
         self.toll = 1e-5 * float(min(prices[prices > 0], default=0))
 
     def morning(self, period: int, stock: Floats) -> tuple[Floats, Floats]:
-        """The best lots, and planes below M_t (equation 1.3)."""
-        regions = [cuts.planes for cuts in self.after[period]]
-        return best_lots(regions, stock, self.plant.unit_cost, self.plant.largest_lot)
+        """The best lots, and planes below M_t (equation 1.3). Each search starts from a like stock's lot."""
+        regions, recent = (
+            [cuts.planes for cuts in self.after[period]],
+            self.after[period][0].points[:, -_RECENT:],
+        )
+        guess, step = np.zeros(1), _FIRST_STEP * self.demand.sum(axis=1).max() or 1
+        if recent.size:
+            known = recent[:-1].cumsum(axis=0)  # the nearest x has the highest plane x·J - x·x / 2
+            nearest = which_highest(np.vstack([-(known**2).sum(axis=0) / 2, known]), stock.cumsum(axis=0))
+            guess = recent[-1, nearest].clip(0)
+        return best_lots(regions, stock, self.plant.unit_cost, self.plant.largest_lot, guess, step)
 
     def evening(self, period: int, stock: Floats) -> Floats:
         """Planes below the cost of ending the period with ``stock``: the braces of equation 1.2."""

@@ -14,6 +14,7 @@ __all__: list[str] = []
 
 _THREADS = min(os.cpu_count() or 1, 4)  # More only wait for Python's lock.
 _WORTH_THREADS = 30_000_000  # Planes times points. Fewer are compared sooner than threads start.
+_LONGER = 3  # How many times longer each step downhill is than the last.
 _MOST_STEPS = 200  # A step about halves the kinks that are left, so only rounding could use these up.
 
 
@@ -24,12 +25,14 @@ def each(function: Callable[[Any], Any], items: Sequence[Any], threaded: bool) -
         return list(pool.map(function, items))
 
 
-def best_lots(regions: list[Floats], stock: Floats, unit_cost: float, most: float) -> tuple[Floats, Floats]:
+def best_lots(
+    regions: list[Floats], stock: Floats, unit_cost: float, most: float, guess: Any = 0, step: float = 1
+) -> tuple[Floats, Floats]:
     """Minimise, over lots from 0 to ``most``, their cost plus the highest plane in (J, N) of each region.
 
-    Returns the lots, and planes in J that touch the minimum. The best lot lies between a falling tangent and
-    a rising one, and the next try is where they cross. A region whose highest plane is the same at both ends
-    has no kink between them, so it is not searched again.
+    Returns the lots, and planes in J that touch the minimum. Ever longer steps downhill from the ``guess``
+    find a falling tangent and a rising one, and the next try is where they cross. A region whose highest
+    plane is the same at both ends has no kink between them, so it is not searched again.
 
     >>> falling_then_flat = np.array([[0.0, 12], [0, -1], [0, -3]])
     >>> best_lots([falling_then_flat], np.array([[0.0, 6, 20]]), 1, np.inf)[0].tolist()
@@ -51,11 +54,21 @@ def best_lots(regions: list[Floats], stock: Floats, unit_cost: float, most: floa
         planes[-1] += unit_cost
         return planes, parts
 
-    points, rows = np.vstack([stock, np.zeros(stock.shape[1])]), np.arange(stock.shape[1])
-    high_parts = nothing = np.full((len(regions), len(rows)), -1)
-    low, low_parts = tangent(rows, nothing)
-    cuts, high, going = low.copy(), np.zeros_like(low), low[-1] < -flat
-    high[-1] = unit_cost  # no later cost is negative, so this plane stands in until a tangent rises
+    points, rows = np.vstack([stock, np.zeros(stock.shape[1]) + guess]), np.arange(stock.shape[1])
+    nothing, sides = np.full((len(regions), len(rows)), -1), np.zeros((2, len(rows)), bool)
+    (low, high), (low_parts, high_parts) = np.zeros((2, len(stacked), len(rows))), np.array([nothing] * 2)
+    open_rows = rows
+    while open_rows.size:
+        plane, parts = tangent(open_rows, nothing[:, open_rows])
+        falls = plane[-1] < -flat
+        low[:, open_rows[falls]], low_parts[:, open_rows[falls]] = plane[:, falls], parts[:, falls]
+        high[:, open_rows[~falls]], high_parts[:, open_rows[~falls]] = plane[:, ~falls], parts[:, ~falls]
+        sides[1 - falls, open_rows] = True
+        open_rows = np.flatnonzero(~sides[1] | (~sides[0] & (points[-1] > 0)))
+        points[-1, open_rows] = (points[-1] + np.where(sides[0], step, -step))[open_rows].clip(0)
+        step *= _LONGER
+
+    cuts, going = high.copy(), sides[0]  # where no tangent falls, the best lot is 0
     for _ in range(_MOST_STEPS):
         rows, low, high, low_parts, high_parts = (
             a.compress(going, axis=-1) for a in (rows, low, high, low_parts, high_parts)
