@@ -20,8 +20,9 @@ PUBLIC_DATA = {
     "potato_grades.tsv": "keen.potatodamage in the R package agridat",
     "networks": "the test problems of Topaloglu (2009), Operations Research 57(3)",
 }
-# Files of tests that take half a minute or more, slowest first. A notebook's place is chapters.urgency.
-SLOW_TESTS = ["test_parameters.py", "test_site.py", "test_installed.py", "test_manual.py", "test_sweep.py"]
+# Files of tests that take half a minute or more. The first builds the site that the third visits.
+# A notebook's place is chapters.urgency.
+SLOW_TESTS = ["test_installed.py", "test_parameters.py", "test_site.py", "test_manual.py", "test_sweep.py"]
 
 
 def pytest_configure(config):
@@ -38,6 +39,13 @@ def pytest_collection_modifyitems(items):
         return SLOW_TESTS.index(item.path.name) if item.path.name in SLOW_TESTS else math.inf
 
     items.sort(key=place)
+
+
+@pytest.fixture(scope="session")
+def shared_site(tmp_path_factory):
+    """Where a test that builds the site from its stored outputs leaves it, for any worker of this run."""
+    base = tmp_path_factory.getbasetemp()
+    return (base.parent if os.environ.get("PYTEST_XDIST_WORKER") else base) / "shared-site"
 
 
 @pytest.fixture(scope="session")

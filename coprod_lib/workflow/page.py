@@ -11,7 +11,7 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-from bs4 import BeautifulSoup
+from bs4 import BeautifulSoup, Tag
 from pygments.formatters import HtmlFormatter
 
 from coprod_lib.display.text import fill
@@ -22,7 +22,7 @@ from coprod_lib.workflow.references import self_contained
 SETTINGS = tomllib.loads((files(__package__) / "page.toml").read_text("utf-8"))
 
 
-def _body(chapter: chapters.Chapter) -> BeautifulSoup:
+def _body(chapter: chapters.Chapter) -> Tag:
     """The chapter as Sphinx renders it, with its images inside."""
     with tempfile.TemporaryDirectory() as scratch:
         stage = Path(scratch).resolve()
@@ -30,7 +30,7 @@ def _body(chapter: chapters.Chapter) -> BeautifulSoup:
         (stage / "index.ipynb").write_bytes(chapters.encoded(self_contained(chapter)))
         run_sphinx("-c", LAUNCH.format("sphinx.cmd.build"), "-q", str(stage), str(stage / "html"))
         page = BeautifulSoup((stage / "html" / "index.html").read_text("utf-8"), "html.parser")
-        body = BeautifulSoup(str(page.select_one("div.body")), "html.parser")
+        body = page.select("div.body", limit=1)[0]
         for image in body.select("img:not([src^='data:'])"):
             path = stage / "html" / str(image["src"])
             content = base64.b64encode(path.read_bytes()).decode()
@@ -45,7 +45,7 @@ def _body(chapter: chapters.Chapter) -> BeautifulSoup:
             title.name = "summary"
     for audit in body.select("section#the-thesis-checked"):
         audit.name = "details"
-        audit.select("h2")[0].wrap(body.new_tag("summary"))
+        audit.select("h2")[0].wrap(page.new_tag("summary"))
     return body
 
 

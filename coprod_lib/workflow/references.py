@@ -7,13 +7,16 @@ from collections.abc import Callable
 from pathlib import Path
 
 from nbformat import NotebookNode, v4
-from pybtex.database import Entry, parse_file
+from pybtex.backends.plaintext import Backend
+from pybtex.database import Entry
+from pybtex.database.input.bibtex import Parser
 from pybtex.richtext import Text
 from pybtex.style.formatting.plain import Style
 
 from coprod_lib.display import plain
 from coprod_lib.workflow import chapters
 
+STYLE = Style(sorting_style="none")
 HEADING = re.compile(r"^\((?P<label>[\w-]+)\)=\s+#+ (?P<title>.+)", re.MULTILINE)
 BOX = re.compile(r"[`:]{3}\{[\w:-]+\} *(?P<title>.*)\n(?::.*\n)*?:(?:label|name): (?P<label>\S+)")
 REFERENCE = re.compile(
@@ -90,7 +93,7 @@ def _citation(role: str, entries: list[Entry]) -> str:
 def self_contained(chapter: chapters.Chapter, sources: Path = chapters.SOURCES) -> NotebookNode:
     """A copy that links to nothing else in the book, and ends with the works that it cites."""
     targets, cited = _targets(sources), dict[str, Entry]()
-    works = {key: work for bib in sources.glob("book/*.bib") for key, work in parse_file(bib).entries.items()}
+    works = dict(Parser("utf-8").parse_files(sources.glob("book/*.bib")).entries)
 
     def in_words(found: re.Match[str]) -> str:
         role, content = found["role"], found["content"]
@@ -113,7 +116,7 @@ def self_contained(chapter: chapters.Chapter, sources: Path = chapters.SOURCES) 
     notebook = copy.deepcopy(chapter.notebook)
     rewrite(notebook, lambda text: REFERENCE.sub(in_words, text))
     if cited:
-        entries = Style(sorting_style="none").format_entries(sorted(cited.values(), key=_work))
-        listed = "\n".join(f"- {plain(entry.text.render_as('text'))}" for entry in entries)
+        entries = STYLE.format_entries(sorted(cited.values(), key=_work))
+        listed = "\n".join(f"- {plain(entry.text.render(Backend()))}" for entry in entries)
         notebook.cells.append(v4.new_markdown_cell(f"## Works cited\n\n{listed}", id="works-cited"))
     return notebook

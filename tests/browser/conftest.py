@@ -34,10 +34,12 @@ def browser():
 
 
 @pytest.fixture(scope="module")
-def site(browser, tmp_path_factory):
-    """The built site's folder: the one in COPROD_SITE, or a new one from the stored outputs."""
+def site(browser, shared_site, tmp_path_factory):
+    """The built site's folder: the one in COPROD_SITE, or one that this run built from the stored outputs."""
     if os.environ.get("COPROD_SITE"):
         return Path(os.environ["COPROD_SITE"])
+    if shared_site.exists():
+        return shared_site
     folder = tmp_path_factory.mktemp("site")
     build(folder, stored=True)
     return folder

@@ -24,9 +24,14 @@ EXPLORERS = ["02_scad", "03_production_heuristics", "08_room_allocation", "09_ho
 PHONE = 375
 
 
+def soup(html):
+    """Most of a page's elements only colour its code, and are left out since they are slow to search."""
+    return BeautifulSoup(re.sub(r'<span class="[a-z]\w?">([^<]*)</span>', r"\1", html), "html.parser")
+
+
 @functools.cache
 def parsed(path):
-    return BeautifulSoup(path.read_text("utf-8"), "html.parser")
+    return soup(path.read_text("utf-8"))
 
 
 @functools.cache
@@ -171,7 +176,7 @@ def test_a_rerun_s_page_is_whole_by_itself(visit, tmp_path):
 
 
 def test_the_page_to_print_has_the_whole_book_unfolded_and_every_link_has_its_target(site):
-    book = BeautifulSoup(one_page(site.resolve(), "", all_code=False), "html.parser").main
+    book = soup(one_page(site.resolve(), "", all_code=False)).main
     pages = [parsed(site / f"{name}.html").article for name in PAGES]
     assert [article.h1.text for article in book.select("article")] == [p.h1.text.rstrip("#") for p in pages]
     for kept in ("img", "table", "div.math", ".proof", ".sd-dropdown", ".solution", ".verdict", ".erratum"):

@@ -15,7 +15,7 @@ import numpy as np
 import pytest
 import yaml
 
-from coprod_lib import hotel, thesis
+from coprod_lib import hotel, production
 from coprod_lib.workflow import chapters
 from coprod_lib.workflow.students import without_solutions
 
@@ -23,18 +23,19 @@ NAMES = [path.stem for path in chapters.paths()]
 find = functools.cache(chapters.find)
 
 
-def once_for_the_thesis(function):
-    """Its own nine hotels come up in run after run, whatever the parameters."""
-    nine, cached = set(thesis.nights().values()), functools.cache(function)
+def once(function):
+    """One parameter leaves much of a chapter alone, so the same models are solved in run after run."""
+    cached, fixed = functools.cache(function), (hotel.Night, production.Plant, str, int, float, type(None))
 
-    def call(night, *policy, **options):
-        recurs = night in nine and all(isinstance(rule, str) for rule in policy)
-        return (cached if recurs else function)(night, *policy, **options)
+    def call(*arguments, **options):
+        recurs = all(isinstance(value, fixed) for value in (*arguments, *options.values()))
+        return (cached if recurs else function)(*arguments, **options)
 
     return call
 
 
-REMEMBERING = {name: once_for_the_thesis(getattr(hotel, name)) for name in ("solve", "evaluate")}
+SLOW = [(hotel, "solve"), (hotel, "evaluate"), (production, "solve"), (production, "hindsight_bound")]
+REMEMBERING = [(part, name, once(getattr(part, name))) for part, name in SLOW]
 
 
 def variations(name):
@@ -99,8 +100,8 @@ def differs(a, b):
 @pytest.fixture(autouse=True)
 def offscreen(monkeypatch):
     monkeypatch.chdir(chapters.SOURCES)
-    for name, function in REMEMBERING.items():
-        monkeypatch.setattr(hotel, name, function)
+    for part, name, function in REMEMBERING:
+        monkeypatch.setattr(part, name, function)
     matplotlib.use("Agg")
     with matplotlib.rc_context():
         yield

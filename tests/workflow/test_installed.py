@@ -125,10 +125,11 @@ def test_the_library_and_every_chapter_import_only_what_the_package_brings():
     assert imported - brought - sys.stdlib_module_names - OPTIONAL == {"coprod_lib"}
 
 
-def test_from_a_wheel_the_book_builds_and_a_downloaded_notebook_runs_alone(tmp_path):
+def test_from_a_wheel_the_book_builds_and_a_downloaded_notebook_runs_alone(tmp_path, shared_site):
     scripts = install("wheel", tmp_path)
     run(scripts / "coprod", "build", "--stored", "-o", "site", folder=tmp_path)
     shutil.copy(tmp_path / "site/_sources/notebooks/16_your_hotel.ipynb", tmp_path / "mine.ipynb")
+    (tmp_path / "site").rename(shared_site)
     run(
         scripts / "python",
         "-m",
