@@ -18,6 +18,7 @@ _TREND_DAYS = 90  # prices are compared with last year's over the bookings of th
 _TREND_LIMITS = 0.6, 1.6  # beyond these, a change is more likely one of mix than of price
 _TREND_SAMPLE = 30  # fewer comparable bookings than this say nothing about prices
 _TREND_WEEKS, _TREND_PRIOR = 2, 100  # a week leans on those this near, and on this many bookings of any week
+_CHEAP = 0.1  # a walked guest is taken to pay more than this share of those who arrive with her
 
 
 def _band(days: Ints) -> Ints:
@@ -82,6 +83,14 @@ def price_trend(known: Ledger, morning: int, arrival: Ints) -> Floats:
     weeks, week = np.unique(arrival // 7, return_inverse=True)
     near = np.exp(-0.5 * ((weeks[:, None] - cells // kinds) / _TREND_WEEKS) ** 2)
     return ((near @ now + prior * overall) / (near @ then + prior)).clip(*_TREND_LIMITS)[week]
+
+
+def cheapest_share(known: Ledger) -> float:
+    """What the cheap guests among a day's arrivals pay, as a share of that day's mean. 1 if all pay alike."""
+    paying = known[(known.rate > 0) & (known.freed == NEVER)]
+    day = np.unique(paying.arrival, return_inverse=True)[1]
+    shares = paying.rate / (np.bincount(day, paying.rate) / np.bincount(day))[day]
+    return min(float(np.quantile(shares, _CHEAP)), 1) if shares.size else 1
 
 
 def history_start(known: Ledger, morning: int) -> int:

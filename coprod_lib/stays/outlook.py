@@ -25,6 +25,7 @@ class Outlook:
     def __init__(self, known: Ledger, morning: int, arrivals: range, capacity: int, walk_cost: float) -> None:
         self.first, self.count, self.capacity = morning, arrivals.stop + _LONG_STAY - morning, capacity
         self.walk_cost, self.bids = max(walk_cost, _LEAST_WALK_COST), np.zeros(self.count)
+        self.cheapest = forecast.cheapest_share(known)
         fitted = forecast.fit_dropouts(known, morning)
         self.dropouts = fitted * np.where(forecast.BANDS[:-1] > 0, _TRUST, 1)  # no-shows count in full
         self.chance = forecast.chance_of_coming(known, fitted, morning)
@@ -95,7 +96,8 @@ class Outlook:
         """The most rooms like those on the books to hold, by the thesis's critical ratio for a walk."""
         books, mean, variance = self.books[nights], self.mean[nights], self.variance[nights]
         show = ((mean + 1) / (books + 1)).clip(_RISKIEST)
-        noise = ndtri(self.walk_cost / (1 + self.walk_cost)) * np.sqrt(variance / books.clip(1))
+        walk = max(self.walk_cost * self.cheapest, _LEAST_WALK_COST)  # since a cheap guest is the one to go
+        noise = ndtri(walk / (1 + walk)) * np.sqrt(variance / books.clip(1))
         # The root of show * n + noise * sqrt(n) = capacity + 1/2.
         root = (np.sqrt(noise**2 + 4 * show * (self.capacity + 0.5)) - noise) / (2 * show)
         return np.floor(root**2).clip(self.capacity).astype(np.int64)

@@ -30,11 +30,14 @@ def test_the_books_hold_what_was_booked_and_not_cancelled_by_today(table):
     assert calendar.on_the_books.tolist()[:4] == [2, 3, 4, 0]
 
 
-@pytest.mark.parametrize("walk_cost", [0.5, 2.5, 20])
-def test_no_shows_are_overbooked_to_the_critical_ratio(table, walk_cost):
-    past = [
-        (d - 5, d, 1, 1, 90 + i, "stayed" if i else "no_show", np.nan) for d in range(400) for i in range(5)
-    ]
+@pytest.mark.parametrize(("walk_cost", "cheapest"), [(0.5, 100), (2.5, 100), (20, 100), (2.5, 40)])
+def test_no_shows_are_overbooked_to_the_critical_ratio(table, walk_cost, cheapest):
+    guests = [
+        (100, "no_show"),
+        (cheapest, "stayed"),
+        *3 * [((400 - cheapest) / 3, "stayed")],
+    ]  # 100 on average
+    past = [(d - 5, d, 1, 1, *guest, np.nan) for d in range(400) for guest in guests]
     due = [(395 + i % 5, 400, 1, 1, 100, "booked", np.nan) for i in range(5)]
     night = stays.plan(table(past + due), 100, "2024-02-04", walk_cost).calendar.iloc[1]
     assert night.expected_guests == pytest.approx(0.8 * 5, rel=0.01)
@@ -42,7 +45,8 @@ def test_no_shows_are_overbooked_to_the_critical_ratio(table, walk_cost):
     many = [(399, 400, 1 + i, 1, 100, "booked", np.nan) for i in range(120)]
     limit = stays.plan(table(past + many), 100, "2024-02-04", walk_cost).calendar.sell_limit.iloc[1]
     held = np.arange(100, 200)
-    assert abs(limit - held[stats.binom.sf(100, held, 0.8) <= 1 / (1 + walk_cost)].max()) <= 1
+    ratio = 100 / (100 + walk_cost * cheapest)
+    assert abs(limit - held[stats.binom.sf(100, held, 0.8) <= ratio].max()) <= 1
 
 
 def test_a_hotel_that_loses_nobody_is_never_overbooked(table):
