@@ -60,6 +60,12 @@ def products(
     return made
 
 
+def unfinished(chapter: chapters.Chapter, failure: RunFailed) -> tuple[str, bytes]:
+    """The name and the content of the notebook that a failed run leaves."""
+    notebook = portable(chapters.Chapter(chapter.name, failure.notebook))
+    return f"{chapter.name}.unfinished.ipynb", chapters.encoded(notebook)
+
+
 def rerun(chapter: chapters.Chapter, given: Mapping[str, Any], output: Path) -> None:
     """Check the parameters, run the chapter, and leave its page, notebook and results in ``output``."""
     values = chapter.checked(given)
@@ -69,8 +75,7 @@ def rerun(chapter: chapters.Chapter, given: Mapping[str, Any], output: Path) -> 
     try:
         folder.write(products(chapter, values, progress=sys.stderr.isatty()))
     except RunFailed as failure:
-        name = f"{chapter.name}.unfinished.ipynb"
-        unfinished = portable(chapters.Chapter(chapter.name, failure.notebook))
-        folder.write({name: chapters.encoded(unfinished)}, keep=True)
+        name, content = unfinished(chapter, failure)
+        folder.write({name: content}, keep=True)
         message = f"{chapter.name} {failure}. What it had done is in {output / name}"
         raise (KeyboardInterrupt if failure.interrupted else ValueError)(message) from None

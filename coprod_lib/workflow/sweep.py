@@ -67,8 +67,7 @@ def _compute(task: Task) -> Outcome:
             files = rerun.products(task.chapter, task.values, copies, Path(scratch))
         return task.name, files | {STAMP: task.stamp.encode()}, ""
     except RunFailed as failure:
-        unfinished = chapters.encoded(failure.notebook)
-        return task.name, {f"{task.chapter.name}.unfinished.ipynb": unfinished}, str(failure)
+        return task.name, dict([rerun.unfinished(task.chapter, failure)]), str(failure)
     except Exception as error:  # whatever befalls one point, the others go on
         return task.name, {}, str(error) or repr(error)
 

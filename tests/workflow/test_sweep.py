@@ -60,6 +60,8 @@ def test_a_sweep_survives_failed_points_and_redoes_only_what_is_missing_or_chang
     assert list(table.status) == ["ok", "failed", "failed"] * 2
     assert "ZeroDivisionError" in table.error[1] and "size must be" in table.error[2]
     assert table.loc[[0, 3], ["double", "length"]].values.tolist() == [[6, 3], [6, 5]]
+    unfinished = Path("out", table.folder[1], "01_toy.unfinished.ipynb").read_text("utf-8")
+    assert "Theorem (Doubling)" in unfinished and "{prf:theorem}" not in unfinished
     assert Path("out/results.png").read_bytes().startswith(b"\x89PNG")
 
     before = ages("out")
