@@ -79,7 +79,7 @@ def train(
             if not _WARM_UP <= number < rounds:
                 continue
             aim = gap if effort == _MOST_EFFORT else _AIM * gap  # one more such round would add little
-            trial, batch = _trial(future, bounds[-1] * (1 + aim), batch, rng)
+            trial, batch = _trial(future, bounds[-1] * (1 + aim), _FIRST_BATCH, rng)
             if gap_between(top(trial), bounds[-1]) <= aim:
                 break
             effort = min(effort * _step(future, gap_between(trial.mean, bounds[-1]) / aim), _MOST_EFFORT)
