@@ -32,11 +32,8 @@ def test_the_books_hold_what_was_booked_and_not_cancelled_by_today(table):
 
 @pytest.mark.parametrize(("walk_cost", "cheapest"), [(0.5, 100), (2.5, 100), (20, 100), (2.5, 40)])
 def test_no_shows_are_overbooked_to_the_critical_ratio(table, walk_cost, cheapest):
-    guests = [
-        (100, "no_show"),
-        (cheapest, "stayed"),
-        *3 * [((400 - cheapest) / 3, "stayed")],
-    ]  # 100 on average
+    dearer = (400 - cheapest) / 3  # so that the four who stay pay 100 on average
+    guests = [(100, "no_show"), (cheapest, "stayed"), *3 * [(dearer, "stayed")]]
     past = [(d - 5, d, 1, 1, *guest, np.nan) for d in range(400) for guest in guests]
     due = [(395 + i % 5, 400, 1, 1, 100, "booked", np.nan) for i in range(5)]
     night = stays.plan(table(past + due), 100, "2024-02-04", walk_cost).calendar.iloc[1]

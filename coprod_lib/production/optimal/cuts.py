@@ -104,10 +104,8 @@ class CostToCome:
 
     def morning(self, period: int, stock: Floats) -> tuple[Floats, Floats]:
         """The best lots, and planes below M_t (equation 1.3). Each search starts from a like stock's lot."""
-        regions, recent = (
-            [cuts.planes for cuts in self.after[period]],
-            self.after[period][0].points[:, -_RECENT:],
-        )
+        regions = [cuts.planes for cuts in self.after[period]]
+        recent = self.after[period][0].points[:, -_RECENT:]  # stocks, with their best lots in the last row
         guess, step = np.zeros(1), _FIRST_STEP * self.demand.sum(axis=1).max() or 1
         if recent.size:
             known = recent[:-1].cumsum(axis=0)  # the nearest x has the highest plane x·J - x·x / 2
