@@ -15,13 +15,13 @@ import nbformat
 import yaml
 from nbformat import NotebookNode
 
-from coprod_lib.workflow import chapters
+from coprod_lib.workflow import ENVIRONMENT, chapters
 from coprod_lib.workflow.execution import RunFailed, default_jobs, execute
 from coprod_lib.workflow.folders import Folder
 from coprod_lib.workflow.portable import portable
 
 # Sphinx keeps millions of nodes, and would spend a sixth of its time searching them for cycles.
-LAUNCH = "import gc; gc.set_threshold(100_000); from {} import main; raise SystemExit(main())"
+LAUNCH = "import gc; gc.set_threshold(100_000); from jupyter_book.cli.main import main; main()"
 
 
 def _fresh(path: Path) -> tuple[Path, NotebookNode]:
@@ -44,9 +44,12 @@ def _executed(paths: Sequence[Path]) -> Iterator[tuple[Path, NotebookNode]]:
             yield path, notebook
 
 
-def run_sphinx(*arguments: str) -> None:
-    """Run ``python ARGUMENTS``, a Sphinx build. If it fails, raise its warnings as a ValueError."""
-    done = subprocess.run([sys.executable, *arguments], capture_output=True, text=True, errors="replace")
+def _write_pages(stage: Path) -> None:
+    """Run Jupyter Book. If it fails, raise its warnings as a ValueError."""
+    command = [sys.executable, "-c", LAUNCH, "build", str(stage), "-q", "-n", "-W", "--keep-going"]
+    done = subprocess.run(
+        command, capture_output=True, text=True, errors="replace", env=os.environ | ENVIRONMENT
+    )
     if done.returncode:
         lines = re.sub(r"\x1b\[[0-9;]*m", "", done.stderr).splitlines()
         faults = [line for line in lines if re.search("WARNING|ERROR|CRITICAL", line)] or lines[-5:]
@@ -84,8 +87,7 @@ def build(
             nbformat.write(notebook, path)
             if executed:
                 Folder(executed, "build --executed").write({path.name: path.read_bytes()}, keep=True)
-        command = LAUNCH.format("jupyter_book.cli.main")
-        run_sphinx("-c", command, "build", str(stage), "-q", "-n", "-W", "--keep-going")
+        _write_pages(stage)
         site = stage / "_build" / "html"
         for path in chapters.paths(site / "_sources"):  # what the download button gives
             path.write_bytes(chapters.encoded(portable(chapters.load(path), stage, address)))

@@ -2,15 +2,12 @@
 
 import argparse
 import json
-import os
 import re
 import signal
 import sys
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NoReturn
-
-from coprod_lib.workflow import ENVIRONMENT
 
 
 class Parser(argparse.ArgumentParser):
@@ -162,8 +159,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command. It exits with 1 for a refusal or failure, 2 for a wrong call, 130 for Ctrl-C."""
     args = _parser().parse_args(arguments)
     before = signal.signal(signal.SIGTERM, signal.default_int_handler)
-    surroundings = dict(os.environ)
-    os.environ.update(ENVIRONMENT)
     try:
         _run(args)
         return 0
@@ -179,7 +174,5 @@ def main(arguments: Sequence[str] | None = None) -> int:
         message, status = f"unexpected {type(error).__name__}: {error}", 1
     finally:
         signal.signal(signal.SIGTERM, before)
-        os.environ.clear()
-        os.environ.update(surroundings)
     print(f"coprod: {message.strip()}", file=sys.stderr)
     return status

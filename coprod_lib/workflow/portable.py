@@ -98,12 +98,18 @@ def _fold(cell: NotebookNode) -> None:
         cell.metadata.setdefault("jupyter", {})["outputs_hidden"] = True
 
 
-def portable(chapter: chapters.Chapter, sources: Path = chapters.SOURCES, address: str = "") -> NotebookNode:
-    """A copy in plain Markdown that says how to install the library: from ``address``, if there is one."""
+def without_myst(chapter: chapters.Chapter, sources: Path = chapters.SOURCES) -> NotebookNode:
+    """A copy in plain Markdown, which links to nothing else in the book."""
     notebook = self_contained(chapter, sources)
     exercises = (f"{chapter.number}.{count}" for count in itertools.count(1))
     rewrite(notebook, lambda text: _keep_dollars(markdown(text, exercises)))
     notebook.cells = [part for cell in notebook.cells for part in _split(cell)]
+    return notebook
+
+
+def portable(chapter: chapters.Chapter, sources: Path = chapters.SOURCES, address: str = "") -> NotebookNode:
+    """A copy for Jupyter that says how to install the library: from ``address``, if there is one."""
+    notebook = without_myst(chapter, sources)
     for cell in notebook.cells:
         _fold(cell)
     for _, output, _ in chapters.notes(notebook, "results"):  # the site does not show these either

@@ -46,8 +46,6 @@ def products(
     }
     try:
         html = page.render(chapters.Chapter(chapter.name, notebook), values)
-    except ValueError as error:
-        raise RunFailed(f"ran, but {error}", notebook) from None
     except KeyboardInterrupt:
         raise RunFailed("was interrupted after its last cell", notebook, interrupted=True) from None
     made = {

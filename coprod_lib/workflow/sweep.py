@@ -5,7 +5,6 @@ import itertools
 import json
 import logging
 import math
-import os
 import sys
 import tempfile
 import time
@@ -18,7 +17,7 @@ from typing import Any
 
 from tqdm import tqdm
 
-from coprod_lib.workflow import ENVIRONMENT, chapters, rerun, summary
+from coprod_lib.workflow import chapters, rerun, summary
 from coprod_lib.workflow.execution import RunFailed, default_jobs
 from coprod_lib.workflow.folders import Folder
 from coprod_lib.workflow.parameters import check_names
@@ -55,7 +54,6 @@ def _library() -> str:
 
 
 def _compute(task: Task) -> Outcome:
-    os.environ.update(ENVIRONMENT)  # on a worker, no `coprod` command has done so
     try:
         if _library() != task.library:
             raise ValueError("the worker has another version of coprod-lib; install the caller's on it")

@@ -203,7 +203,21 @@ def test_a_rerun_s_page_has_its_citations_in_words_and_folds_the_audit():
     chapter = chapter_of("## The thesis, checked\n\nAs {cite:t}`gilbert1992` says.")
     chapter.notebook.metadata = load(chapters.paths()[0]).notebook.metadata
     page = BeautifulSoup(render(chapter, {}), "html.parser").article
-    assert page.details.p.text == "As Gilbert (1992) says." and "Sloan School" in page.text
+    assert page.details.p.text == "As Gilbert (1992) says."
+    assert "Sloan School" in page.text and "Sloan School" not in page.details.text
+
+
+@each_chapter
+def test_a_rerun_s_page_shows_every_figure_folds_each_solution_and_leaves_no_markup(path, monkeypatch):
+    monkeypatch.setattr("coprod_lib.workflow.page.highlight", lambda *_, **__: "<pre></pre>")
+    source = path.read_text("utf-8")
+    page = BeautifulSoup(render(load(path), {}).partition("</article>")[0], "html.parser").article
+    assert len(page.select("img[alt*=' ']")) == source.count('"Figure data:')
+    solutions = [fold for fold in page.select("details") if fold.summary.text.strip() == "Solution"]
+    assert len(solutions) == source.count("{exercise}") and not any(fold.h2 or fold.h3 for fold in solutions)
+    for element in page.select("pre, code, script, .math"):
+        element.extract()
+    assert re.findall(r".*(?:\$|\\|\*\*|```|:::|\]\(|Recorded:).*", page.text) == []
 
 
 def test_a_dollar_sign_is_kept_from_mathjax_but_not_inside_a_formula(converted):
