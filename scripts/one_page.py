@@ -33,7 +33,9 @@ class Sheet:
 
 
 def _parse(path: Path) -> BeautifulSoup:
-    return BeautifulSoup(path.read_text("utf-8"), "html.parser")
+    """A page, less its many elements round names and punctuation in code, which print plain anyway."""
+    text = re.sub(r'<span class="[npw]">([^<]*)</span>', r"\1", path.read_text("utf-8"))
+    return BeautifulSoup(text, "html.parser")
 
 
 def _sheets(site: Path) -> list[Sheet]:

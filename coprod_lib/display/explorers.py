@@ -78,7 +78,6 @@ def explorer(
         line.axes.autoscale_view()
         line.set_data(*map(np.atleast_1d, first[0][place]))
 
-    figure.set_dpi(DPI)
     still = png(figure)
     figure.set_layout_engine("none")
     width, height = figure.bbox.size

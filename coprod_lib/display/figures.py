@@ -62,8 +62,11 @@ def use_style() -> None:
 
 def png(figure: "Figure") -> str:
     """The figure as base64 text, the same from run to run."""
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+
     buffer = io.BytesIO()
-    figure.savefig(buffer, format="png", dpi=DPI, facecolor="white", metadata={"Software": None})
+    figure.set(dpi=DPI, facecolor="white")
+    FigureCanvasAgg(figure).print_png(buffer, metadata={"Software": None})  # savefig would draw it twice
     return base64.b64encode(buffer.getvalue()).decode()
 
 

@@ -4,13 +4,15 @@ import inspect
 import re
 from collections.abc import Mapping
 from numbers import Integral, Real
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from coprod_lib.estimate import Estimate
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 def publish(data: dict[str, str], **note: Any) -> None:
@@ -43,6 +45,8 @@ def say(text: str) -> None:
 
 
 def _entry(value: Any, spec: str | None, markdown: bool) -> str:
+    import pandas as pd
+
     if isinstance(value, bool | np.bool_):
         return "yes" if value else "no"
     if isinstance(value, Estimate):
@@ -61,7 +65,7 @@ def _heading(label: Any, markdown: bool) -> str:
 
 
 def table(
-    frame: pd.DataFrame,
+    frame: "pd.DataFrame",
     caption: str,
     formats: str | Mapping[Any, str] | None = None,
     *,

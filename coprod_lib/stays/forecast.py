@@ -9,6 +9,7 @@ from coprod_lib.stays.ledger import NEVER, Ledger, spans
 
 YEAR = 364  # days: 52 weeks, so that a Friday is compared with a Friday
 BANDS = np.array([0, 1, 3, 7, 14, 30, 60, 120, 240, 3_700])  # days before arrival at which each band starts
+_DAYS_IN_BANDS = (np.arange(BANDS[-1] + 1)[:, None] - BANDS[:-1]).clip(0, np.diff(BANDS))
 _PRIOR = 30  # bookings' worth of the whole hotel's experience that each narrow group starts from
 _HALF_LIFE = 180  # days after which a guest's behaviour counts for half, since habits and terms change
 _LIKE_WEEKS = {-2: 1 / 9, -1: 2 / 9, 0: 3 / 9, 1: 2 / 9, 2: 1 / 9}  # weights around the day a year earlier
@@ -27,7 +28,7 @@ def _band(days: Ints) -> Ints:
 
 def _days_in_bands(left: Ints) -> Ints:
     """How many of the days from ``left`` before arrival down to the arrival itself fall in each band."""
-    return (left[:, None] + 1 - BANDS[:-1]).clip(0, np.diff(BANDS))
+    return _DAYS_IN_BANDS.take(left + 1, axis=0, mode="clip")
 
 
 def fit_dropouts(known: Ledger, morning: int) -> Floats:

@@ -46,6 +46,7 @@ class Ledger:
     due: Flags
 
     def __getitem__(self, rows: Any) -> "Ledger":
+        rows = np.flatnonzero(rows) if getattr(rows, "dtype", None) == np.bool_ else rows  # once for all
         return Ledger(**{name: values[rows] for name, values in vars(self).items()})
 
     def known(self, morning: int) -> "Ledger":

@@ -62,17 +62,18 @@ class Outlook:
         stay, night = coming.each_night(self.first, self.count)
         rooms = (weight * coming.rooms)[stay] * share[night]
         price, step = coming.rate * coming.nights, (_TOP * self.rate / _LEVELS)[night]
+        crowding, first_cell = rooms * coming.party[stay], night * (_LEVELS + 1)
         for _ in range(rounds):
-            surplus = price - np.bincount(stay, self.bids[night], len(price))
-            level = ((surplus[stay] + self.bids[night]) / step).round().clip(0, _LEVELS).astype(int)
-            self.demand = self._worth_more(night, level, rooms)
-            luck = self._worth_more(night, level, rooms * coming.party[stay])
+            bids = self.bids[night]
+            surplus = price - np.bincount(stay, bids, len(price))
+            cell = first_cell + ((surplus[stay] + bids) / step).round().clip(0, _LEVELS).astype(int)
+            self.demand, luck = self._worth_more(cell, rooms), self._worth_more(cell, crowding)
             self.demand_variance = luck + (_FORECAST_ERROR * self.demand) ** 2
             self.bids += _STEP * (self.cost(slice(None)) - self.bids)
 
-    def _worth_more(self, night: Ints, level: Ints, amounts: Floats) -> Floats:
+    def _worth_more(self, cell: Ints, amounts: Floats) -> Floats:
         """For each night, the sum of the amounts at or above each level of price, from the top down."""
-        table = np.bincount(night * (_LEVELS + 1) + level, amounts, self.count * (_LEVELS + 1))
+        table = np.bincount(cell, amounts, self.count * (_LEVELS + 1))
         return 1.0 * table.reshape(self.count, -1)[:, :0:-1].cumsum(axis=1)
 
     def cost(self, nights: slice, rooms: int = 1) -> Floats:

@@ -114,6 +114,7 @@ def execute(
                 resources={"metadata": {"path": str(folder)}},
                 progress_bar=progress,
                 start_timeout=180,
+                shutdown_kernel="immediate",  # it has nothing to save, and may take seconds to leave
                 request_save_on_cell_execute=False,
                 on_notebook_start=lambda notebook: so_far.append(notebook),
             )

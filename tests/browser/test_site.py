@@ -42,7 +42,10 @@ def anchors(path):
 def faults_at_both_widths(page):
     faults = page.evaluate(INSPECT)
     page.set_viewport_size({"width": PHONE, "height": 800})
-    page.wait_for_timeout(400)  # the sidebars slide away
+    page.evaluate(  # the sidebars slide away
+        "async () => { await new Promise(requestAnimationFrame);"
+        "document.getAnimations().forEach((slide) => slide.finish()) }"
+    )
     return faults + page.evaluate(INSPECT) + page.faults
 
 

@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import scipy
 from numpy.typing import ArrayLike
-from scipy import optimize, special
+from scipy import special
 
 from coprod_lib import checks
 from coprod_lib.checks import Floats
@@ -111,7 +112,7 @@ def _maximise(log_likelihood: Callable[[float, float], float]) -> tuple[float, f
         return size * special.expit(odds), size * special.expit(-odds)
 
     def search(function: Callable[[float], float], low: float, high: float) -> Any:
-        return optimize.minimize_scalar(function, bounds=(low, high), options={"xatol": 1e-7})
+        return scipy.optimize.minimize_scalar(function, bounds=(low, high), options={"xatol": 1e-7})
 
     def profile(log_size: float) -> Any:
         return search(lambda odds: -log_likelihood(*shapes(odds, np.exp(log_size))), -20, 20)

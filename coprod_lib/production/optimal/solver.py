@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field, replace
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.optimize import isotonic_regression
 from threadpoolctl import threadpool_limits
 
 from coprod_lib import checks
@@ -178,7 +178,7 @@ def solve(
         future, bounds, batch = train(plant, periods, gap, rounds, training, progress)
         if (np.diff(plant.backorder_cost) > 0).any():
             # These cuts count on moving backlogs up to a grade where they are cheaper, so they would mislead.
-            averaged = isotonic_regression(plant.backorder_cost, increasing=False).x
+            averaged = scipy.optimize.isotonic_regression(plant.backorder_cost, increasing=False).x
             level = replace(plant, backorder_cost=averaged)
             future, _, batch = train(level, periods, gap, rounds, training, progress)
         batch = _JUDGING * batch if periods is None else LARGEST_BATCH

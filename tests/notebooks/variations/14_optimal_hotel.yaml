@@ -32,3 +32,4 @@ needs:  # a small hotel, only to save time
   hold_walk_cost: *small
   walk_in_requests: *small
   walk_in_rate: *small
+  search_capacities: *small
