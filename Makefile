@@ -23,7 +23,7 @@ pdf: setup
 	$(BIN)/python -m scripts.pdf
 
 test: setup
-	$(BIN)/python -m pytest --nbval --nbval-current-env -n auto --dist loadscope $(REUSE)
+	$(BIN)/python -m pytest --nbval --nbval-current-env -n auto --maxprocesses 4 --dist loadscope $(REUSE)
 
 refresh: setup
 	$(BIN)/coprod refresh

@@ -30,12 +30,6 @@ def pytest_configure(config):
     gc.set_threshold(100_000)  # parsed pages are millions of objects, slow to search for cycles
 
 
-@pytest.hookimpl(optionalhook=True)
-def pytest_xdist_auto_num_workers():
-    """One more than the cores, since at most times one is waiting for a kernel, a cluster or the browser."""
-    return min((os.cpu_count() or 1) + 1, 4)
-
-
 def pytest_collection_modifyitems(items):
     """Slow work starts first, so that the workers end together. A file's own order is kept."""
 

@@ -12,7 +12,7 @@ from pathlib import Path
 from coprod_lib.workflow.build import build
 from scripts.one_page import one_page
 
-BROWSERS = ("chromium", "google-chrome", "chromium-browser")
+BROWSERS = ("chromium-headless-shell", "chromium", "google-chrome", "chromium-browser")  # the quickest first
 OLDEST_CHROMIUM = 131  # the first that prints page numbers and running heads from CSS
 GET_CHROMIUM = (
     "On Debian run `sudo apt-get install chromium`; elsewhere install Chromium or Google Chrome. "

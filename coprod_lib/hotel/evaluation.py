@@ -56,7 +56,8 @@ def _moves(requests: Floats, survival: float, held: Ints, limits: Ints) -> tuple
 
     Gives one row for each distinct pair (held, limit), each state's row, and the count in column 0.
     """
-    size, tail = len(requests), at_least(requests)
+    size = int(limits.max()) + 1
+    accepted = np.tri(size, k=-1) * requests[:size] + np.diag(at_least(requests)[:size])  # one row a limit
     pairs, row = np.unique(held * size + limits, return_inverse=True)
     held, limits = np.divmod(pairs, size)
     distinct, starts = np.unique(held, return_index=True)
@@ -67,10 +68,8 @@ def _moves(requests: Floats, survival: float, held: Ints, limits: Ints) -> tuple
     stops = [*starts[1:], len(pairs)]
     for n, low, lasting, start, stop in zip(distinct, fewest, survivors, starts, stops, strict=True):
         limit, most = limits[start:stop], limits[stop - 1]
-        accepted = np.where(np.arange(most + 1) < limit[:, None], requests[: most + 1], 0)
-        accepted[np.arange(len(limit)), limit] = tail[limit]
-        endings = accepted @ shifted(lasting[low : n + 1], most + 1)
-        moves[start:stop, low - first : n + most + 1 - first] = endings
+        endings = moves[start:stop, low - first : n + most + 1 - first]
+        np.matmul(accepted[limit, : most + 1], shifted(lasting[low : n + 1], most + 1), out=endings)
     return moves, row, first
 
 

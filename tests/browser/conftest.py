@@ -9,6 +9,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 from coprod_lib.workflow.build import build
+from scripts.pdf import BROWSERS
 
 QUIET = [
     "--disable-gpu",
@@ -23,8 +24,7 @@ QUIET = [
 
 @pytest.fixture(scope="module")
 def browser():
-    names = ("chromium", "google-chrome", "chromium-browser")
-    path = os.environ.get("COPROD_BROWSER") or next(filter(None, map(shutil.which, names)), None)
+    path = os.environ.get("COPROD_BROWSER") or next(filter(None, map(shutil.which, BROWSERS)), None)
     if not path:
         (pytest.fail if os.environ.get("COPROD_SITE") else pytest.skip)(
             "no Chromium on PATH or in COPROD_BROWSER, so the browser tests cannot run"

@@ -14,6 +14,7 @@ __all__: list[str] = []
 
 _THREADS = min(os.cpu_count() or 1, 4)  # More only wait for Python's lock.
 _WORTH_THREADS = 30_000_000  # Planes times points. Fewer are compared sooner than threads start.
+_FEW = 8000  # Planes times points. So few are compared sooner for all regions at once.
 _LONGER = 3  # How many times longer each step downhill is than the last.
 _MOST_STEPS = 200  # A step about halves the kinks that are left, so only rounding could use these up.
 
@@ -39,6 +40,8 @@ def best_lots(
     [4.0, 2.0, 0.0]
     """
     stacked, sizes = np.hstack(regions), np.array([planes.shape[1] for planes in regions])
+    starts = (sizes.cumsum() - sizes)[:, None]
+    padded = stacked[:, starts + np.arange(sizes.max()) % sizes[:, None]].transpose(1, 0, 2).copy()
     flat = ROUNDING * (unit_cost + np.abs(stacked[-1]).max())
 
     def tangent(rows: Ints, known: Ints) -> tuple[Floats, Ints]:
@@ -49,8 +52,12 @@ def best_lots(
             if (some := unknown[region].nonzero()[0]).size:
                 parts[region, some] = which_highest(regions[region], at.take(some, axis=1))
 
-        each(search, range(len(regions)), unknown.sum(axis=1) @ sizes > _WORTH_THREADS)
-        planes = stacked.take(parts + (sizes.cumsum() - sizes)[:, None], axis=1).sum(axis=1)
+        if len(rows) * padded.shape[2] <= _FEW:
+            found = (np.vstack([np.ones(len(rows)), at]).T @ padded).argmax(axis=2)
+            parts = np.where(unknown, found % sizes[:, None], known)
+        else:
+            each(search, range(len(regions)), unknown.sum(axis=1) @ sizes > _WORTH_THREADS)
+        planes = stacked.take(parts + starts, axis=1).sum(axis=1)
         planes[-1] += unit_cost
         return planes, parts
 
