@@ -15,7 +15,7 @@ from coprod_lib.production.rules import RULES, Policy, Rule
 
 __all__ = ["Comparison", "Paths", "Run", "compare", "draw_paths", "simulate"]
 
-_BLOCK_PATHS, _BLOCK_YIELDS = 8192, 2**21  # the most that one block holds
+_BLOCK_PATHS, _BLOCK_YIELDS = 2**14, 2**22  # the most that one block holds
 _ROUNDING = 1e-9  # a shortfall below this share of a path's stock is rounding error
 
 

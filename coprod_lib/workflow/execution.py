@@ -19,7 +19,12 @@ from nbformat import NotebookNode
 
 from coprod_lib.workflow import ENVIRONMENT, chapters
 
-KERNEL_OPTIONS = ["--InteractiveShellApp.ignore_cwd=True", "--ext=coprod_lib.workflow.failed_checks"]
+KERNEL_OPTIONS = [
+    "--InteractiveShellApp.ignore_cwd=True",
+    "--ext=coprod_lib.workflow.failed_checks",
+    # A chapter's imports would spend a sixth of their time searching for cycles.
+    "--InteractiveShellApp.exec_lines=__import__('gc').set_threshold(100_000)",
+]
 KERNEL_LOG = "kernel.log"
 
 

@@ -4,6 +4,7 @@ import copy
 import json
 import re
 from collections.abc import Callable
+from functools import lru_cache
 from pathlib import Path
 
 from nbformat import NotebookNode, v4
@@ -36,23 +37,22 @@ def rewrite(notebook: NotebookNode, change: Callable[[str], str]) -> None:
                 output.data["text/markdown"] = change(output.data["text/markdown"])
 
 
-def _prose(path: Path) -> str:
-    text = path.read_text("utf-8")
-    if path.suffix == ".md":
-        return text
-    return "\n".join("".join(c["source"]) for c in json.loads(text)["cells"] if c["cell_type"] == "markdown")
+@lru_cache(maxsize=64)
+def _titles(name: str, suffix: str, content: bytes) -> dict[str, tuple[str, str]]:
+    """The title of a page and of each label on it, and the page's name."""
+    prose = content.decode().replace("\r\n", "\n")
+    if suffix == ".ipynb":
+        cells = json.loads(content)["cells"]
+        prose = "\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "markdown")
+    title = [*re.findall(r"^# (.+)", prose, re.MULTILINE), name][0]
+    labels = (*HEADING.finditer(prose), *BOX.finditer(prose))
+    return {name: (title, name)} | {found["label"]: (found["title"], name) for found in labels}
 
 
 def _targets(sources: Path) -> dict[str, tuple[str, str]]:
     """The title of every page and label in the book, and the page on which it stands."""
-    targets = {}
-    for path in [*chapters.paths(sources), *sources.glob("book/*.md")]:
-        prose = _prose(path)
-        title = [*re.findall(r"^# (.+)", prose, re.MULTILINE), path.stem][0]
-        targets[path.stem] = title, path.stem
-        for found in (*HEADING.finditer(prose), *BOX.finditer(prose)):
-            targets[found["label"]] = found["title"], path.stem
-    return targets
+    pages = [*chapters.paths(sources), *sources.glob("book/*.md")]
+    return {k: v for path in pages for k, v in _titles(path.stem, path.suffix, path.read_bytes()).items()}
 
 
 def _link(text: str, target: str, here: str, targets: dict[str, tuple[str, str]]) -> str:

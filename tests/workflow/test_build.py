@@ -20,6 +20,7 @@ def book(toy, monkeypatch):
         (sources / "book" / path.name).touch()
     (sources / "book/welcome.md").write_text("# Welcome\n\nThe answer is {{ results[1].answer }}.")
     monkeypatch.setenv("PYTHONPATH", str(Path.cwd()))
+    monkeypatch.setenv("LC_ALL", "xx_XX.UTF-8")  # not installed, which would stop Sphinx
     monkeypatch.delenv("COPROD_REPOSITORY", raising=False)
 
     def ending_in(code):
