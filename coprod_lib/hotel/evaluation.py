@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
+from threadpoolctl import threadpool_limits
 
 from coprod_lib import checks
 from coprod_lib.checks import Floats, Ints
@@ -135,6 +136,7 @@ def _excess(guests: Floats, rooms: NDArray) -> Floats:
     return np.append(difference[: len(rooms)].sum(), difference[len(rooms) :])
 
 
+@threadpool_limits.wrap(1, "blas")  # more threads gain little here, and on a busy machine triple the time
 def evaluate(night: Night, policy: str | Policy, *, believed: Night | None = None) -> Evaluation:
     """The expected revenue of a booking policy and its distribution of guests walked, with no sampling.
 

@@ -10,6 +10,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
+from threadpoolctl import threadpool_info, threadpool_limits
 
 from coprod_lib import hotel, thesis
 from coprod_lib.hotel import evaluation
@@ -183,3 +184,15 @@ def test_the_believed_night_must_be_the_same_hotel():
         hotel.evaluate(A, "H1", believed=replace(A, capacity=310))
     with pytest.raises(ValueError, match=r"night must be a hotel\.Night"):
         hotel.evaluate("A", "H1")
+
+
+def test_evaluation_keeps_to_one_blas_thread_and_gives_the_others_back():
+    def threads():
+        return min(pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas")
+
+    seen = set()
+    spy = SimpleNamespace(limits=lambda *_: seen.add(threads()) or (1, 1))
+    with threadpool_limits(2, "blas"):
+        before = threads()
+        hotel.evaluate(thesis.night("A"), spy)
+        assert (seen, threads()) == ({1}, before)

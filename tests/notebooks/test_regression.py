@@ -38,9 +38,8 @@ def nbval(project, notebook=CHAPTER, threads=1, options=()):
     )
 
 
-@pytest.mark.parametrize(("notebook", "threads"), [(CHAPTER, 1), ("notebooks/09_hotel_heuristics.ipynb", 2)])
-def test_an_unspoilt_copy_passes_with_one_blas_thread_or_two(notebook, threads, project):
-    done = nbval(project, notebook, threads)
+def test_an_unspoilt_copy_passes_with_two_blas_threads_as_the_original_does_with_one(project):
+    done = nbval(project, "notebooks/09_hotel_heuristics.ipynb", threads=2)
     assert done.returncode == 0, done.stdout
 
 

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import bdtrc
+from threadpoolctl import threadpool_limits
 
 from coprod_lib import checks
 from coprod_lib.checks import Floats, Ints
@@ -102,6 +103,7 @@ def _plan(night: Night, start: int, most: list[int]) -> list[tuple[_Stage, _Stag
     return plan
 
 
+@threadpool_limits.wrap(1, "blas")  # more threads gain little here, and on a busy machine triple the time
 def _induct(
     night: Night, start: int, most: list[int], progress: bool
 ) -> tuple[Floats, list[NDArray[np.int16]], float]:
