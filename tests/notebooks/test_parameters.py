@@ -15,7 +15,7 @@ import numpy as np
 import pytest
 import yaml
 
-from coprod_lib import hotel, production
+from coprod_lib import hotel, production, thesis
 from coprod_lib.workflow import chapters
 from coprod_lib.workflow.students import without_solutions
 
@@ -118,6 +118,9 @@ def test_every_parameter_has_a_variation(name):
 @pytest.mark.parametrize(("name", "parameter"), [(n, p) for n in NAMES for p in variations(n)["each"]])
 def test_parameter_changes_a_result(name, parameter, monkeypatch):
     monkeypatch.setattr("coprod_lib.display.figures.png", lambda figure: "")
+    if parameter == "all_plants":  # two more than the two in view show that it acts, and 21 take long
+        few = {key: thesis.plants()[key] for key in ("1A", "1B", "1C", "2B, grade 3 scarce")}
+        monkeypatch.setattr(thesis, "plants", lambda: few)
     plan = variations(name)
     needs = plan.get("needs", {}).get(parameter, {})
     before, seen = baseline(name, json.dumps(needs, sort_keys=True)), set()

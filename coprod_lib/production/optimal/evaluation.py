@@ -31,8 +31,8 @@ def evaluate(
     r, endless, n = plant.discount, isinstance(future, Endless), plant.grades
     length = future.periods + (math.ceil(math.log(_NEGLIGIBLE, r)) if endless else 0)
     net_of_points, last = Sobol(n, scramble=False).random(size), future.periods - 1
-    stock = np.repeat(plant.initial_stock[:, None], BATCHES * size, axis=1)
-    lots, planes = future.morning(0, stock)
+    start = plant.initial_stock[:, None]
+    stock, lots, planes = (np.repeat(x, BATCHES * size, axis=-1) for x in (start, *future.morning(0, start)))
     totals, count = np.full(BATCHES, height(planes, stock)[0]), size
     for t in range(length):
         if count > _THINNEST and r**t * size <= count / 2:
