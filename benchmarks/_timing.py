@@ -3,6 +3,9 @@
 import time
 from collections.abc import Callable
 
+# The baseline for whatever starts a Python of its own.
+IMPORTS = "import matplotlib.pyplot, scipy.stats\nfrom coprod_lib import display, hotel, production, thesis"
+
 
 def seconds(work: Callable[[], object], repeats: int = 3) -> float:
     """The least processor time that ``work`` takes."""

@@ -6,12 +6,11 @@ Needs Linux or macOS.
 import os
 
 from _page import full_run, publish, table
+from _timing import IMPORTS
 from nbformat import NotebookNode, v4
 
 from coprod_lib.workflow import chapters
 from coprod_lib.workflow.execution import execute
-
-IMPORTS = "import matplotlib.pyplot, scipy.stats\nfrom coprod_lib import display, hotel, production, thesis"
 
 
 def seconds(notebook: NotebookNode) -> float:

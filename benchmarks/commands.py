@@ -10,8 +10,7 @@ import sys
 import time
 
 from _page import PAGE, full_run, publish, table
-
-IMPORTS = "import matplotlib.pyplot, scipy.stats; from coprod_lib import display, hotel, production, thesis"
+from _timing import IMPORTS
 
 
 def run(*command: str) -> tuple[float, str]:

@@ -61,7 +61,7 @@ def use_style() -> None:
 
 
 def png(figure: "Figure") -> str:
-    """The figure as base64 text, the same from run to run."""
+    """The figure as base64 text, the same from run to run. It is left at ``DPI``, on white."""
     from matplotlib.backends.backend_agg import FigureCanvasAgg
 
     buffer = io.BytesIO()
