@@ -44,9 +44,9 @@ def _executed(paths: Sequence[Path]) -> Iterator[tuple[Path, NotebookNode]]:
             yield path, notebook
 
 
-def _write_pages(stage: Path) -> None:
-    """Run Jupyter Book. If it fails, raise its warnings as a ValueError."""
-    command = [sys.executable, "-c", LAUNCH, "build", str(stage), "-q", "-n", "-W", "--keep-going"]
+def run_sphinx(*arguments: str) -> None:
+    """Run ``python ARGUMENTS``, a Sphinx build. If it fails, raise its warnings as a ValueError."""
+    command = [sys.executable, *arguments]
     done = subprocess.run(
         command, capture_output=True, text=True, errors="replace", env=os.environ | ENVIRONMENT
     )
@@ -87,7 +87,7 @@ def build(
             nbformat.write(notebook, path)
             if executed:
                 Folder(executed, "build --executed").write({path.name: path.read_bytes()}, keep=True)
-        _write_pages(stage)
+        run_sphinx("-c", LAUNCH, "build", str(stage), "-q", "-n", "-W", "--keep-going")
         site = stage / "_build" / "html"
         for path in chapters.paths(site / "_sources"):  # what the download button gives
             path.write_bytes(chapters.encoded(portable(chapters.load(path), stage, address)))

@@ -175,6 +175,7 @@ def test_a_rerun_s_page_is_whole_by_itself(visit, tmp_path):
     page = visit(file.as_uri(), file.as_uri())
     assert faults_at_both_widths(page) == []
     assert page.locator("mjx-container").count() > 50 and page.locator("blockquote .math").count() > 0
+    assert page.locator("blockquote strong", has_text="Lemma").count() > 0
     assert page.locator("figure.explorer input").first.is_visible()
 
 

@@ -129,6 +129,7 @@ def test_a_rerun_leaves_a_whole_result_and_a_later_failure_does_not_touch_it(toy
     article = BeautifulSoup(before["index.html"], "html.parser").article
     assert [row.td.text for row in article.header.select("tr:has(td)")] == ["size", "label"]
     assert f"Label: {label}" in article.text and not article.select("script, a[href$='.ipynb']")
+    assert article.blockquote.strong.text == "Theorem (Doubling)"
     assert article.select("blockquote .math") and "prf:theorem" not in article.text
     assert b"**Theorem (Doubling)**" in before["01_toy.ipynb"]
 
